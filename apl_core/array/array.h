@@ -1,0 +1,119 @@
+/* The array: a reference-counted header, its shape, and its items packed in row-major order.
+ *
+ * Invariants of every array that a primitive accepts or returns:
+ *  - The type is storage only. Any type that holds the values may be used, and no result depends
+ *    on which. So a FLOAT array may hold whole numbers, and a COMPLEX one real numbers.
+ *  - BIT data is whole words, and the bits past the last item are 0. Other data has no padding, so
+ *    nothing may read past the last item.
+ *  - A BOXED array holds a reference to each item; a simple scalar item is an array of rank 0. It
+ *    is nested, or mixes numbers with characters, or holds objects: otherwise it would be packed.
+ *    An empty one holds its prototype in slot 0. apl_finish establishes all this.
+ *  - An OBJECT has rank 0, and is a simple scalar. */
+#ifndef APL_ARRAY_ARRAY_H
+#define APL_ARRAY_ARRAY_H
+
+#include <complex.h>
+
+#include "array/context.h"
+
+enum { APL_MAX_DEPTH = 100000 };
+
+struct apl_array {
+  size_t references;
+  int64_t count;
+  void *data;
+  apl_array *owner;     /* of the data, in a view; NULL if it follows the header or is foreign */
+  apl_context *context; /* that allocated it */
+  uint32_t nesting;     /* at least the levels of boxes inside; 0 unless BOXED */
+  uint8_t type;         /* an apl_type */
+  uint8_t rank;
+  bool foreign;     /* the data is the caller's buffer, and is never written */
+  bool has_objects; /* true if any item, at any depth, is an OBJECT; may also be true if none is */
+  int64_t shape[];
+};
+
+static inline bool apl_is_integer_type(apl_type type) { return type <= APL_INT64; }
+static inline bool apl_is_real_type(apl_type type) { return type <= APL_FLOAT; }
+static inline bool apl_is_number_type(apl_type type) { return type <= APL_COMPLEX; }
+static inline bool apl_is_char_type(apl_type type) {
+  return type == APL_CHAR8 || type == APL_CHAR32;
+}
+
+/* Bytes an item; 0 for BIT. */
+static inline size_t apl_item_size(apl_type type) {
+  static const uint8_t sizes[] = {0, 1, 2, 4, 8, 8, 16, 1, 4, sizeof(void *), 0};
+  return sizes[type];
+}
+
+static inline int64_t apl_word_count(int64_t bits) { return (int64_t)(((uint64_t)bits + 63) / 64); }
+
+static inline bool apl_is_simple_scalar(const apl_array *array) {
+  return array->rank == 0 && array->type != APL_BOXED;
+}
+
+/* Whether the holder of the one reference may change the array in place. */
+static inline bool apl_is_unshared(const apl_array *array) {
+  return array->references == 1 && !array->owner && !array->foreign && array->type != APL_OBJECT;
+}
+
+/* The narrowest type that holds an integer. */
+static inline apl_type apl_integer_type(int64_t value) {
+  if (value == 0 || value == 1) return APL_BIT;
+  if (value == (int8_t)value) return APL_INT8;
+  if (value == (int16_t)value) return APL_INT16;
+  return value == (int32_t)value ? APL_INT32 : APL_INT64;
+}
+
+/* The narrowest type that holds the items of both. */
+static inline apl_type apl_common_type(apl_type left, apl_type right) {
+  bool alike = (apl_is_number_type(left) && apl_is_number_type(right)) ||
+               (apl_is_char_type(left) && apl_is_char_type(right));
+  return !alike ? APL_BOXED : left > right ? left : right;
+}
+
+/* An array whose items the caller must write. BOXED slots start as NULL, so that it can be
+ * released half filled, and the last word of BIT data as 0. Checks the rank and the size. */
+apl_array *apl_new(apl_context *context, apl_type type, int rank, const int64_t *shape);
+apl_array *apl_new_vector(apl_context *context, apl_type type, int64_t count);
+
+/* The same, with room to grow in place to `capacity` items. */
+apl_array *apl_new_with_room(apl_context *context, apl_type type, int rank, const int64_t *shape,
+                             int64_t capacity);
+
+/* How many items an unshared array has room for. */
+int64_t apl_capacity(const apl_array *array);
+
+/* Completes a new array, taking over the reference and passing NULL through. Every BOXED result
+ * must go through it: it packs the items if they allow, and checks the depth. An empty one takes
+ * the prototype of `like`, unless slot 0 is already set; with neither, it is numeric. */
+apl_array *apl_finish(apl_context *context, apl_array *array, apl_array *like);
+
+/* The items of `source` from `start` on, in a new shape that needs no more than there are. Shares
+ * the data when that is most of it, and copies otherwise. */
+apl_array *apl_slice(apl_context *context, apl_array *source, int64_t start, int rank,
+                     const int64_t *shape);
+
+/* The same values in a type that holds them; `array` itself if it has that type. A conversion to
+ * BOXED is for the caller's own use, since it is not finished. */
+apl_array *apl_convert(apl_context *context, apl_array *array, apl_type type);
+
+/* An unshared copy, in a type that holds the values; if BOXED, it is not finished. */
+apl_array *apl_copy(apl_context *context, apl_array *array, apl_type type);
+
+/* The fill item: the first item with 0 for each number and a blank for each character. */
+apl_array *apl_prototype(apl_context *context, apl_array *array);
+
+/* The whole array, with each simple scalar replaced in that way. */
+apl_array *apl_typical(apl_context *context, apl_array *array);
+
+/* An empty array of this shape whose prototype is the typical form of `item`. */
+apl_array *apl_empty(apl_context *context, int rank, const int64_t *shape, apl_array *item);
+
+/* A complex scalar, or a float if the imaginary part is 0. */
+apl_array *apl_complex(apl_context *context, double complex value);
+apl_array *apl_character(apl_context *context, uint32_t code_point);
+
+/* ⊂item */
+apl_array *apl_box(apl_context *context, apl_array *item);
+
+#endif

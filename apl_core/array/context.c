@@ -1,0 +1,155 @@
+/* Opening and closing a context, its errors, and the guards on time and on the C stack. */
+#include "array/context.h"
+
+#include <pthread.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+
+#include "array/threads.h"
+
+enum {
+  WORK_BETWEEN_POLLS = 1 << 18,
+  WORK_OF_A_DESCENT = 32,
+  STACK_ASSUMED = 32 << 10, /* any thread has this much, so shallow walks measure nothing */
+  STACK_RESERVED = 96 << 10 /* left for the kernels under the deepest level of a walk */
+};
+
+static double monotonic_seconds(void) {
+  struct timespec now;
+  clock_gettime(CLOCK_MONOTONIC, &now);
+  return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+static bool avx2_is_usable(void) {
+#ifdef APL_HAVE_AVX2
+  const char *choice = getenv("APL_KERNELS");
+  if (choice && strcmp(choice, "portable") == 0) return false;
+  return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2") &&
+         __builtin_cpu_supports("fma") && __builtin_cpu_supports("pclmul");
+#else
+  return false;
+#endif
+}
+
+apl_context *apl_open(apl_allocator allocator, void *user, size_t memory_limit) {
+  apl_context *context =
+      allocator ? allocator(user, NULL, 0, sizeof *context) : malloc(sizeof *context);
+  if (!context) return NULL;
+  memset(context, 0, sizeof *context);
+  context->settings =
+      (apl_settings){.origin = 1, .print_precision = 10, .tolerance = 1e-14, .precision = 256};
+  context->avx2 = avx2_is_usable();
+  apl_memory_start(&context->memory, allocator, user, memory_limit);
+  apl_seed(context, (uint64_t)(monotonic_seconds() * 1e9) ^ (uintptr_t)context);
+  return context;
+}
+
+void apl_close(apl_context *context) {
+  if (!context) return;
+  apl_stop_threads(context);
+  apl_free(context, context->blas);
+  context->blas = NULL;
+  apl_memory_close(context);
+}
+
+/* SplitMix64 spreads the seed over the generator's state. */
+void apl_seed(apl_context *context, uint64_t seed) {
+  for (int i = 0; i < 4; i++) {
+    seed += 0x9e3779b97f4a7c15U;
+    uint64_t mixed = (seed ^ (seed >> 30)) * 0xbf58476d1ce4e5b9U;
+    mixed = (mixed ^ (mixed >> 27)) * 0x94d049bb133111ebU;
+    context->random_state[i] = mixed ^ (mixed >> 31);
+  }
+}
+
+void apl_set_threads(apl_context *context, int count) { context->threads = count < 0 ? 0 : count; }
+
+void *apl_fail(apl_context *context, apl_error code, const char *format, ...) {
+  va_list values;
+  va_start(values, format);
+  vsnprintf(context->message, sizeof context->message, format, values);
+  va_end(values);
+  context->error = code;
+  return NULL;
+}
+
+apl_error apl_error_code(const apl_context *context) { return context->error; }
+const char *apl_error_message(const apl_context *context) { return context->message; }
+
+const char *apl_error_name(apl_error code) {
+  switch (code) {
+  case APL_OK: return "OK";
+  case APL_WS_FULL: return "WS FULL";
+  case APL_SYNTAX_ERROR: return "SYNTAX ERROR";
+  case APL_INDEX_ERROR: return "INDEX ERROR";
+  case APL_RANK_ERROR: return "RANK ERROR";
+  case APL_LENGTH_ERROR: return "LENGTH ERROR";
+  case APL_VALUE_ERROR: return "VALUE ERROR";
+  case APL_LIMIT_ERROR: return "LIMIT ERROR";
+  case APL_DOMAIN_ERROR: return "DOMAIN ERROR";
+  case APL_NONCE_ERROR: return "NONCE ERROR";
+  case APL_INTERRUPT: return "INTERRUPT";
+  case APL_TIMEOUT: return "TIMEOUT";
+  }
+  return "ERROR";
+}
+
+void apl_set_deadline(apl_context *context, double seconds) {
+  context->deadline = seconds > 0 ? monotonic_seconds() + seconds : 0;
+}
+
+void apl_interrupt(apl_context *context) { atomic_store(&context->interrupted, true); }
+
+bool apl_poll_now(apl_context *context) {
+  if (atomic_load(&context->interrupted)) {
+    atomic_store(&context->interrupted, false);
+    return apl_refuse(context, APL_INTERRUPT, "stopped on request");
+  }
+  if (context->deadline > 0 && monotonic_seconds() > context->deadline)
+    return apl_refuse(context, APL_TIMEOUT, "the time limit has passed");
+  context->work_until_poll = WORK_BETWEEN_POLLS;
+  return true;
+}
+
+/* The bytes of this thread's stack that lie below `here`. */
+static size_t stack_room(uintptr_t here) {
+  uintptr_t bottom = here - (256 << 10); /* where the system does not say */
+#if defined(__linux__)
+  pthread_attr_t attributes;
+  if (pthread_getattr_np(pthread_self(), &attributes) == 0) {
+    void *address = NULL;
+    size_t size = 0;
+    pthread_attr_getstack(&attributes, &address, &size);
+    pthread_attr_destroy(&attributes);
+    if (here - (uintptr_t)address < size) bottom = (uintptr_t)address;
+  }
+#elif defined(__APPLE__)
+  bottom = (uintptr_t)pthread_get_stackaddr_np(pthread_self()) -
+           pthread_get_stacksize_np(pthread_self());
+#endif
+  return here - bottom;
+}
+
+bool apl_descend(apl_context *context) {
+  uintptr_t here = (uintptr_t)__builtin_frame_address(0);
+  if (!apl_poll(context, WORK_OF_A_DESCENT)) return false;
+  if (context->walk_depth == 0) {
+    context->stack_top = here;
+    context->stack_allowed = STACK_ASSUMED;
+    context->stack_measured = false;
+  }
+  size_t used = context->stack_top > here ? context->stack_top - here : 0;
+  if (used > context->stack_allowed && !context->stack_measured) {
+    size_t room = stack_room(context->stack_top);
+    if (room > STACK_ASSUMED + STACK_RESERVED) context->stack_allowed = room - STACK_RESERVED;
+    context->stack_measured = true;
+  }
+  if (used > context->stack_allowed)
+    return apl_refuse(context, APL_LIMIT_ERROR, "nested too deeply: the stack is full at level %d",
+                      context->walk_depth);
+  context->walk_depth++;
+  return true;
+}

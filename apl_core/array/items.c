@@ -1,0 +1,142 @@
+/* Moving items between arrays. */
+#include "array/items.h"
+
+#include <string.h>
+
+#include "kernels/convert.h"
+
+apl_array *apl_item(apl_context *context, apl_array *array, int64_t index) {
+  if (index < 0 || index >= array->count)
+    return apl_fail(context, APL_INDEX_ERROR, "item %lld of an array of %lld", (long long)index,
+                    (long long)array->count);
+  if (array->type == APL_BOXED) return apl_retain(apl_boxes(array)[index]);
+  if (array->rank == 0) return apl_retain(array);
+  if (apl_is_integer_type(array->type)) return apl_integer(context, apl_get_integer(array, index));
+  if (apl_is_char_type(array->type)) return apl_character(context, apl_get_char(array, index));
+  return apl_complex(context, apl_get_complex(array, index));
+}
+
+void apl_store(apl_array *target, int64_t index, apl_array *item) {
+  if (target->type == APL_BOXED) {
+    apl_array *old = apl_boxes(target)[index];
+    apl_boxes(target)[index] = apl_retain(item);
+    apl_release(old);
+  } else if (apl_is_integer_type(item->type)) {
+    apl_set_integer(target, index, apl_get_integer(item, 0));
+  } else if (apl_is_char_type(item->type)) {
+    apl_set_char(target, index, apl_get_char(item, 0));
+  } else if (target->type == APL_FLOAT) {
+    ((double *)target->data)[index] = apl_get_float(item, 0);
+  } else {
+    ((double complex *)target->data)[index] = apl_get_complex(item, 0);
+  }
+}
+
+static uint64_t low_bits(int64_t count) { return ~(uint64_t)0 >> (64 - count); }
+
+/* Up to 64 bits from any position, reading no word that holds none of them. */
+static uint64_t load_bits(const uint64_t *words, int64_t start, int64_t count) {
+  int64_t offset = start & 63;
+  uint64_t bits = words[start >> 6] >> offset;
+  if (offset + count > 64) bits |= words[(start >> 6) + 1] << (64 - offset);
+  return bits;
+}
+
+/* 1 to 64 bits that lie in one word. */
+static void store_bits(uint64_t *words, int64_t start, int64_t count, uint64_t bits) {
+  uint64_t mask = low_bits(count) << (start & 63);
+  words[start >> 6] = (words[start >> 6] & ~mask) | ((bits << (start & 63)) & mask);
+}
+
+void apl_copy_bits(uint64_t *target, int64_t target_start, const uint64_t *source,
+                   int64_t source_start, int64_t count) {
+  int64_t done = apl_min(count, -target_start & 63);
+  if (done > 0) store_bits(target, target_start, done, load_bits(source, source_start, done));
+
+  int64_t whole = (count - done) / 64;
+  uint64_t *to = target + ((target_start + done) >> 6);
+  const uint64_t *from = source + ((source_start + done) >> 6);
+  int64_t offset = (source_start + done) & 63;
+  if (offset == 0)
+    for (int64_t i = 0; i < whole; i++) to[i] = from[i];
+  else
+    for (int64_t i = 0; i < whole; i++) to[i] = from[i] >> offset | from[i + 1] << (64 - offset);
+
+  done += 64 * whole;
+  if (done < count)
+    store_bits(target, target_start + done, count - done,
+               load_bits(source, source_start + done, count - done));
+}
+
+void apl_fill_bits(uint64_t *target, int64_t start, int64_t count, bool bit) {
+  uint64_t word = bit ? ~(uint64_t)0 : 0;
+  int64_t done = apl_min(count, -start & 63);
+  if (done > 0) store_bits(target, start, done, word);
+  for (; done + 64 <= count; done += 64) target[(start + done) >> 6] = word;
+  if (done < count) store_bits(target, start + done, count - done, word);
+}
+
+static void *address(const apl_array *array, int64_t index) {
+  return (char *)array->data + (size_t)index * apl_item_size(array->type);
+}
+
+static bool copy_into_boxes(apl_context *context, apl_array **slots, apl_array *source,
+                            int64_t start, int64_t count) {
+  for (int64_t i = 0; i < count; i++) {
+    apl_array *item = apl_item(context, source, start + i);
+    if (!item) return false;
+    if (slots[i]) apl_release(slots[i]);
+    slots[i] = item;
+    if (!apl_poll(context, 8)) return false;
+  }
+  return true;
+}
+
+bool apl_copy_items(apl_context *context, apl_array *target, int64_t target_start,
+                    apl_array *source, int64_t source_start, int64_t count) {
+  if (target->type == APL_BOXED)
+    return copy_into_boxes(context, apl_boxes(target) + target_start, source, source_start, count);
+  for (int64_t done = 0; done < count; done += APL_POLL_STEP) {
+    int64_t step = apl_min(APL_POLL_STEP, count - done);
+    int64_t to = target_start + done;
+    int64_t from = source_start + done;
+    if (target->type != source->type)
+      APL_KERNELS(context, convert)
+          ->convert(target->data, target->type, to, source->data, source->type, from, step);
+    else if (target->type == APL_BIT)
+      apl_copy_bits(target->data, to, source->data, from, step);
+    else
+      memcpy(address(target, to), address(source, from),
+             (size_t)step * apl_item_size(source->type));
+    if (!apl_poll(context, step)) return false;
+  }
+  return true;
+}
+
+static void fill_packed(apl_context *context, apl_array *target, int64_t start, int64_t count,
+                        apl_array *item) {
+  if (item)
+    apl_store(target, start, item);
+  else if (apl_is_char_type(target->type))
+    apl_set_char(target, start, ' ');
+  else
+    apl_set_integer(target, start, 0);
+  if (target->type == APL_BIT)
+    apl_fill_bits(target->data, start, count, apl_get_bit(target->data, start));
+  else
+    APL_KERNELS(context, convert)
+        ->spread(address(target, start), apl_item_size(target->type), count);
+}
+
+bool apl_fill_items(apl_context *context, apl_array *target, int64_t start, int64_t count,
+                    apl_array *item) {
+  for (int64_t done = 0; done < count; done += APL_POLL_STEP) {
+    int64_t step = apl_min(APL_POLL_STEP, count - done);
+    if (target->type == APL_BOXED)
+      for (int64_t i = 0; i < step; i++) apl_store(target, start + done + i, item);
+    else
+      fill_packed(context, target, start + done, step, item);
+    if (!apl_poll(context, step)) return false;
+  }
+  return true;
+}

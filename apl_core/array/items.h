@@ -1,0 +1,113 @@
+/* Reading, writing and copying the items of an array, whatever its type. */
+#ifndef APL_ARRAY_ITEMS_H
+#define APL_ARRAY_ITEMS_H
+
+#include "array/array.h"
+
+/* How many items a simple loop handles between polls. */
+enum { APL_POLL_STEP = 1 << 18 };
+
+static inline int64_t apl_min(int64_t left, int64_t right) { return left < right ? left : right; }
+static inline int64_t apl_max(int64_t left, int64_t right) { return left > right ? left : right; }
+
+/* Releases a result that cannot be completed, and gives the NULL to return in its place. */
+static inline apl_array *apl_abandon(apl_array *array) {
+  apl_release(array);
+  return NULL;
+}
+
+static inline uint64_t *apl_words(const apl_array *array) { return array->data; }
+static inline apl_array **apl_boxes(const apl_array *array) { return array->data; }
+
+/* The type for a new array of this one's items: its own, but BOXED for an object. */
+static inline apl_type apl_storage_type(const apl_array *array) {
+  return array->type == APL_OBJECT ? APL_BOXED : (apl_type)array->type;
+}
+
+/* The type in which an array can hold `item` as one of its items. */
+static inline apl_type apl_type_as_item(const apl_array *item) {
+  return item->rank > 0 ? APL_BOXED : apl_storage_type(item);
+}
+
+static inline bool apl_get_bit(const uint64_t *words, int64_t index) {
+  return (words[index >> 6] >> (index & 63)) & 1;
+}
+
+static inline void apl_set_bit(uint64_t *words, int64_t index, bool bit) {
+  uint64_t mask = (uint64_t)1 << (index & 63);
+  words[index >> 6] = (words[index >> 6] & ~mask) | (bit ? mask : 0);
+}
+
+/* Of an array of an integer type. */
+static inline int64_t apl_get_integer(const apl_array *array, int64_t index) {
+  switch (array->type) {
+  case APL_BIT: return apl_get_bit(array->data, index);
+  case APL_INT8: return ((const int8_t *)array->data)[index];
+  case APL_INT16: return ((const int16_t *)array->data)[index];
+  case APL_INT32: return ((const int32_t *)array->data)[index];
+  default: return ((const int64_t *)array->data)[index];
+  }
+}
+
+/* Of an array of a real type. */
+static inline double apl_get_float(const apl_array *array, int64_t index) {
+  if (array->type == APL_FLOAT) return ((const double *)array->data)[index];
+  return (double)apl_get_integer(array, index);
+}
+
+/* Of an array of a number type. */
+static inline double complex apl_get_complex(const apl_array *array, int64_t index) {
+  if (array->type == APL_COMPLEX) return ((const double complex *)array->data)[index];
+  return apl_get_float(array, index);
+}
+
+/* Of an array of a character type. */
+static inline uint32_t apl_get_char(const apl_array *array, int64_t index) {
+  if (array->type == APL_CHAR8) return ((const uint8_t *)array->data)[index];
+  return ((const uint32_t *)array->data)[index];
+}
+
+/* Into an array of any number type that holds the value. */
+static inline void apl_set_integer(apl_array *array, int64_t index, int64_t value) {
+  switch (array->type) {
+  case APL_BIT: apl_set_bit(array->data, index, value != 0); break;
+  case APL_INT8: ((int8_t *)array->data)[index] = (int8_t)value; break;
+  case APL_INT16: ((int16_t *)array->data)[index] = (int16_t)value; break;
+  case APL_INT32: ((int32_t *)array->data)[index] = (int32_t)value; break;
+  case APL_INT64: ((int64_t *)array->data)[index] = value; break;
+  case APL_FLOAT: ((double *)array->data)[index] = (double)value; break;
+  default: ((double complex *)array->data)[index] = (double)value; break;
+  }
+}
+
+static inline void apl_set_char(apl_array *array, int64_t index, uint32_t code_point) {
+  if (array->type == APL_CHAR8)
+    ((uint8_t *)array->data)[index] = (uint8_t)code_point;
+  else
+    ((uint32_t *)array->data)[index] = code_point;
+}
+
+/* Makes `item` an item of `target`, whose type holds it. A boxed slot's old item is released. */
+void apl_store(apl_array *target, int64_t index, apl_array *item);
+
+/* Copies a run of items between different arrays, converting to the target's type, which must hold
+ * the values. Boxed slots' old items are released. Polls; false if it was stopped or out of
+ * memory. */
+bool apl_copy_items(apl_context *context, apl_array *target, int64_t target_start,
+                    apl_array *source, int64_t source_start, int64_t count);
+
+/* Stores `item` in a run of slots, in the same way. For a packed target NULL means 0 or blank. */
+bool apl_fill_items(apl_context *context, apl_array *target, int64_t start, int64_t count,
+                    apl_array *item);
+
+/* The bit loops under those two. They leave the target's other bits alone. */
+void apl_copy_bits(uint64_t *target, int64_t target_start, const uint64_t *source,
+                   int64_t source_start, int64_t count);
+void apl_fill_bits(uint64_t *target, int64_t start, int64_t count, bool bit);
+
+/* Zeroes the bits past the last item, after a loop that wrote whole words. */
+static inline void apl_clear_tail(apl_array *bits) {
+  if (bits->count % 64) apl_words(bits)[bits->count / 64] &= ~(~(uint64_t)0 << (bits->count % 64));
+}
+
+#endif

@@ -1,0 +1,201 @@
+/* Blocks are rounded up to a size class, four to each power of two. A freed block waits in the
+ * list of its class, so a loop over large arrays reuses pages that are mapped and warm, and a small
+ * array costs a few instructions. A caller's allocator, and a sanitizer, see every block instead.
+ */
+#include "array/memory.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include "array/context.h"
+
+#if defined(__SANITIZE_ADDRESS__)
+#define SANITIZED 1
+#elif defined(__has_feature)
+#if __has_feature(address_sanitizer)
+#define SANITIZED 1
+#endif
+#endif
+#ifndef SANITIZED
+#define SANITIZED 0
+#endif
+
+typedef struct apl_block {
+  _Alignas(16) size_t size; /* with this header */
+  struct apl_block *next;   /* while it is cached */
+} apl_block;
+
+enum {
+  SMALL_STEP = 16,
+  SMALL_LIMIT = 256,      /* classes up to here are SMALL_STEP apart */
+  CACHE_FLOOR = 64 << 20, /* the cache holds this much, or as much as is live */
+  HUGE_PAGE = 2 << 20,
+  ZEROING_STEP = 1 << 22
+};
+
+/* The class of a size, which is rounded up to the class's size. */
+static int size_class(size_t *size) {
+  if (*size <= SMALL_LIMIT) {
+    size_t steps = (*size + SMALL_STEP - 1) / SMALL_STEP;
+    *size = steps * SMALL_STEP;
+    return (int)steps;
+  }
+  int shift = 61 - __builtin_clzll(*size - 1);
+  size_t quarters = ((*size - 1) >> shift) + 1;
+  *size = quarters << shift;
+  return SMALL_LIMIT / SMALL_STEP + 4 * (shift - 6) + (int)quarters - 4;
+}
+
+void apl_memory_start(apl_memory *memory, apl_allocator allocator, void *user, size_t limit) {
+  const uint64_t largest_class = (uint64_t)1 << 46;
+  long pages = sysconf(_SC_PHYS_PAGES);
+  uint64_t ceiling = pages > 0 ? (uint64_t)pages * (uint64_t)sysconf(_SC_PAGESIZE) : largest_class;
+  if (ceiling > largest_class) ceiling = largest_class;
+  memory->ceiling = ceiling > SIZE_MAX / 2 ? SIZE_MAX / 2 : (size_t)ceiling;
+  memory->allocator = allocator;
+  memory->user = user;
+  memory->limit = limit ? limit : SIZE_MAX;
+  memory->caching = !allocator && !SANITIZED;
+}
+
+static void give_back(apl_memory *memory, void *block, size_t size) {
+  if (memory->allocator)
+    memory->allocator(memory->user, block, size, 0);
+  else
+    free(block);
+}
+
+static void empty_cache(apl_memory *memory) {
+  for (int class = 0; class < APL_SIZE_CLASSES && memory->cached > 0; class ++) {
+    while (memory->free_lists[class]) {
+      apl_block *block = memory->free_lists[class];
+      memory->free_lists[class] = block->next;
+      memory->cached -= block->size;
+      free(block);
+    }
+  }
+}
+
+void apl_memory_close(apl_context *context) {
+  apl_memory *memory = &context->memory;
+  empty_cache(memory);
+  memory->caching = false;
+  memory->closed = true;
+  memory->reclaim = NULL;
+  if (memory->used == 0) give_back(memory, context, sizeof *context);
+}
+
+size_t apl_memory_used(const apl_context *context) { return context->memory.used; }
+
+static bool fits(const apl_memory *memory, size_t bytes) {
+  size_t limit = memory->limit < memory->ceiling ? memory->limit : memory->ceiling;
+  size_t held = memory->used + memory->outside;
+  return held <= limit && bytes <= limit - held;
+}
+
+bool apl_can_hold(apl_context *context, size_t bytes) {
+  apl_memory *memory = &context->memory;
+  if (fits(memory, bytes)) return true;
+  if (memory->reclaim && bytes <= memory->limit && bytes <= memory->ceiling) {
+    memory->reclaim(memory->host);
+    if (fits(memory, bytes)) return true;
+  }
+  if (memory->limit > memory->ceiling)
+    return apl_refuse(context, APL_WS_FULL, "%zu more bytes are beyond this machine's memory",
+                      bytes);
+  return apl_refuse(context, APL_WS_FULL, "%zu more bytes would pass the limit of %zu", bytes,
+                    memory->limit);
+}
+
+static apl_block *fresh_block(apl_memory *memory, size_t size) {
+  if (memory->allocator) return memory->allocator(memory->user, NULL, 0, size);
+  if (!fits(memory, memory->cached + size)) empty_cache(memory);
+#ifdef MADV_HUGEPAGE
+  if (size >= HUGE_PAGE && memory->caching) {
+    void *block = NULL;
+    if (posix_memalign(&block, HUGE_PAGE, size) != 0) return NULL;
+    madvise(block, size, MADV_HUGEPAGE);
+    return block;
+  }
+#endif
+  return malloc(size);
+}
+
+void *apl_allocate(apl_context *context, int64_t count, size_t size) {
+  apl_memory *memory = &context->memory;
+  size_t bytes = 0;
+  if (count < 0 || __builtin_mul_overflow((uint64_t)count, size, &bytes) || bytes > memory->ceiling)
+    return apl_fail(context, APL_WS_FULL, "%.3g bytes are beyond this machine's memory",
+                    (double)count * (double)size);
+  bytes += sizeof(apl_block);
+  if (!apl_can_hold(context, bytes)) return NULL;
+
+  apl_block *block = NULL;
+  size_t rounded = bytes;
+  int class = size_class(&rounded);
+  if (memory->caching && fits(memory, rounded)) {
+    bytes = rounded;
+    block = memory->free_lists[class];
+  }
+  if (block) {
+    memory->free_lists[class] = block->next;
+    memory->cached -= bytes;
+  } else {
+    block = fresh_block(memory, bytes);
+    if (!block) return apl_fail(context, APL_WS_FULL, "the allocator refused %zu bytes", bytes);
+    block->size = bytes;
+  }
+  memory->used += bytes;
+  return block + 1;
+}
+
+void *apl_allocate_zeroed(apl_context *context, int64_t count, size_t size) {
+  char *block = apl_allocate(context, count, size);
+  size_t bytes = block ? (size_t)count * size : 0;
+  for (size_t done = 0; done < bytes; done += ZEROING_STEP) {
+    size_t step = bytes - done < ZEROING_STEP ? bytes - done : ZEROING_STEP;
+    if (!apl_poll(context, (int64_t)step / 8)) {
+      apl_free(context, block);
+      return NULL;
+    }
+    memset(block + done, 0, step);
+  }
+  return block;
+}
+
+void apl_free(apl_context *context, void *block) {
+  if (!block) return;
+  apl_memory *memory = &context->memory;
+  apl_block *header = (apl_block *)block - 1;
+  size_t size = header->size;
+  memory->used -= size;
+  if (memory->caching) {
+    size_t rounded = size;
+    int class = size_class(&rounded);
+    if (rounded == size) {
+      if (memory->cached > CACHE_FLOOR && memory->cached > memory->used) empty_cache(memory);
+      header->next = memory->free_lists[class];
+      memory->free_lists[class] = header;
+      memory->cached += size;
+      return;
+    }
+  }
+  give_back(memory, header, size);
+  if (memory->closed && memory->used == 0) give_back(memory, context, sizeof *context);
+}
+
+size_t apl_block_size(const void *block) {
+  return ((const apl_block *)block - 1)->size - sizeof(apl_block);
+}
+
+void *apl_reallocate(apl_context *context, void *block, int64_t count, size_t size) {
+  void *larger = apl_allocate(context, count, size);
+  if (!larger || !block) return larger;
+  size_t old_size = apl_block_size(block);
+  size_t new_size = (size_t)count * size;
+  memcpy(larger, block, old_size < new_size ? old_size : new_size);
+  apl_free(context, block);
+  return larger;
+}

@@ -1,0 +1,186 @@
+/* A small pool, owned by its context and started by the first large job.
+ *
+ * The caller is worker 0. Each worker starts on its own share of the tasks, so that from one job to
+ * the next a core meets the data that it has cached, and then helps with the other shares. A worker
+ * joins a job only while it is open, so the caller never waits for one that is slow to wake. Idle
+ * workers spin for a moment, then sleep. A forked child has no workers, and starts its own. */
+#include "array/threads.h"
+
+#include <pthread.h>
+#include <sched.h>
+#include <signal.h>
+#include <unistd.h>
+
+enum {
+  MAX_WORKERS = 64,
+  WORK_PER_WORKER = 20000,    /* less than this does not repay a hand-over */
+  WORK_TO_START = 10 * 20000, /* nor this the starting of threads */
+  SPINS = 8000,
+  OPEN = 1 << 20 /* in `members`, beside the count of workers inside the job */
+};
+
+typedef struct share {
+  atomic_int_fast64_t next;
+  int64_t end;
+  char padding[112]; /* a cache line each, however the pool is aligned */
+} share;
+
+typedef struct worker {
+  pthread_t thread;
+  struct apl_pool *pool;
+  int index;
+} worker;
+
+typedef struct apl_pool {
+  pid_t process;
+  int started; /* workers, the caller among them */
+  pthread_mutex_t lock;
+  pthread_cond_t wake;
+  atomic_uint generation; /* rises with each job, and on stopping */
+  atomic_int members, sleepers;
+  atomic_bool stopping, cancelled;
+  apl_task run;
+  void *job;
+  int width; /* workers wanted for this job */
+  share shares[MAX_WORKERS];
+  worker workers[MAX_WORKERS];
+} apl_pool;
+
+static void relax(void) {
+#if defined(__x86_64__)
+  __builtin_ia32_pause();
+#endif
+}
+
+static int core_count(void) {
+#if defined(__linux__)
+  cpu_set_t allowed;
+  if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) return CPU_COUNT(&allowed);
+#endif
+  long online = sysconf(_SC_NPROCESSORS_ONLN);
+  return online > 0 ? (int)online : 1;
+}
+
+int apl_worker_count(apl_context *context, int64_t work) {
+  if (work < (context->pool ? 2 * WORK_PER_WORKER : WORK_TO_START)) return 1;
+  if (context->threads == 0) context->threads = core_count();
+  int64_t count = work / WORK_PER_WORKER;
+  if (count > context->threads) count = context->threads;
+  return count > MAX_WORKERS ? MAX_WORKERS : (int)count;
+}
+
+/* Runs tasks until none is left. Only the caller passes its context, and polls. */
+static void take_tasks(apl_pool *pool, int index, apl_context *context, int64_t task_work) {
+  for (int step = 0; step < pool->width; step++) {
+    share *tasks = &pool->shares[(index + step) % pool->width];
+    while (!atomic_load(&pool->cancelled)) {
+      int64_t task = atomic_fetch_add(&tasks->next, 1);
+      if (task >= tasks->end) break;
+      pool->run(pool->job, task, index);
+      if (context && !apl_poll(context, task_work)) atomic_store(&pool->cancelled, true);
+    }
+  }
+}
+
+static unsigned await_job(apl_pool *pool, unsigned seen) {
+  for (int spin = 0; spin < SPINS && atomic_load(&pool->generation) == seen; spin++) relax();
+  if (atomic_load(&pool->generation) == seen) {
+    pthread_mutex_lock(&pool->lock);
+    atomic_fetch_add(&pool->sleepers, 1);
+    while (atomic_load(&pool->generation) == seen) pthread_cond_wait(&pool->wake, &pool->lock);
+    atomic_fetch_sub(&pool->sleepers, 1);
+    pthread_mutex_unlock(&pool->lock);
+  }
+  return atomic_load(&pool->generation);
+}
+
+static void *work_loop(void *argument) {
+  worker *self = argument;
+  apl_pool *pool = self->pool;
+  for (unsigned seen = await_job(pool, 0); !atomic_load(&pool->stopping);
+       seen = await_job(pool, seen)) {
+    bool open = atomic_fetch_add(&pool->members, 1) & OPEN;
+    if (open && self->index < pool->width) take_tasks(pool, self->index, NULL, 0);
+    atomic_fetch_sub(&pool->members, 1);
+  }
+  return NULL;
+}
+
+static void announce(apl_pool *pool) {
+  atomic_fetch_add(&pool->generation, 1);
+  if (atomic_load(&pool->sleepers) == 0) return;
+  pthread_mutex_lock(&pool->lock);
+  pthread_cond_broadcast(&pool->wake);
+  pthread_mutex_unlock(&pool->lock);
+}
+
+void apl_stop_threads(apl_context *context) {
+  apl_pool *pool = context->pool;
+  if (!pool) return;
+  if (pool->process == getpid()) {
+    atomic_store(&pool->stopping, true);
+    announce(pool);
+    for (int i = 1; i < pool->started; i++) pthread_join(pool->workers[i].thread, NULL);
+    pthread_cond_destroy(&pool->wake);
+    pthread_mutex_destroy(&pool->lock);
+  }
+  context->pool = NULL;
+  apl_free(context, pool);
+}
+
+/* The pool, with as many of `width` workers as the system grants. */
+static apl_pool *ready_pool(apl_context *context, int width) {
+  if (context->pool && context->pool->process != getpid()) apl_stop_threads(context);
+  apl_pool *pool = context->pool;
+  if (!pool) {
+    pool = context->pool = apl_allocate_zeroed(context, 1, sizeof *pool);
+    if (!pool) return NULL;
+    pool->process = getpid();
+    pool->started = 1;
+    pthread_mutex_init(&pool->lock, NULL);
+    pthread_cond_init(&pool->wake, NULL);
+  }
+  if (pool->started >= width) return pool;
+
+  sigset_t all, before; /* signals are the host's, so workers block them */
+  sigfillset(&all);
+  pthread_sigmask(SIG_SETMASK, &all, &before);
+  for (; pool->started < width; pool->started++) {
+    worker *next = &pool->workers[pool->started];
+    next->pool = pool;
+    next->index = pool->started;
+    if (pthread_create(&next->thread, NULL, work_loop, next) != 0) break;
+  }
+  pthread_sigmask(SIG_SETMASK, &before, NULL);
+  return pool;
+}
+
+bool apl_parallel(apl_context *context, int64_t task_count, int64_t work, apl_task run, void *job) {
+  int width = task_count > 1 ? apl_worker_count(context, work) : 1;
+  int64_t task_work = task_count > 0 ? work / task_count + 1 : 0;
+  if (width == 1) {
+    for (int64_t task = 0; task < task_count; task++) {
+      run(job, task, 0);
+      if (!apl_poll(context, task_work)) return false;
+    }
+    return true;
+  }
+
+  apl_pool *pool = ready_pool(context, width);
+  if (!pool) return false;
+  pool->run = run;
+  pool->job = job;
+  pool->width = width;
+  for (int i = 0; i < width; i++) {
+    atomic_store(&pool->shares[i].next, task_count * i / width);
+    pool->shares[i].end = task_count * (i + 1) / width;
+  }
+  atomic_store(&pool->cancelled, false);
+  atomic_fetch_add(&pool->members, OPEN);
+  announce(pool);
+  take_tasks(pool, 0, context, task_work);
+  atomic_fetch_sub(&pool->members, OPEN);
+  for (int64_t spin = 0; atomic_load(&pool->members) > 0; spin++)
+    spin < SPINS ? relax() : (void)sched_yield();
+  return !atomic_load(&pool->cancelled);
+}

@@ -1,0 +1,56 @@
+/* Functions made of primitives, operators and arrays alone, which run wholly in C. */
+#ifndef APL_OPERATORS_FUNCTION_H
+#define APL_OPERATORS_FUNCTION_H
+
+#include "primitives/table.h"
+
+/* f, g and h are the operands in order, and A is the array. */
+typedef enum apl_form {
+  APL_FORM_PRIMITIVE,    /* A is the axis, or NULL; so too in the next four */
+  APL_FORM_REDUCE,       /* f/ */
+  APL_FORM_REDUCE_FIRST, /* f⌿ */
+  APL_FORM_SCAN,         /* f\ and */
+  APL_FORM_SCAN_FIRST,   /* f⍀ */
+  APL_FORM_CONSTANT,     /* A⍨ */
+  APL_FORM_COMMUTE,      /* f⍨ */
+  APL_FORM_EACH,         /* f¨ */
+  APL_FORM_OUTER,        /* ∘.f */
+  APL_FORM_KEY,          /* f⌸ */
+  APL_FORM_INNER,        /* f.g */
+  APL_FORM_BESIDE,       /* f∘g */
+  APL_FORM_BEHIND,       /* f⍛g */
+  APL_FORM_ATOP,         /* f⍤g, and (f g) */
+  APL_FORM_OVER,         /* f⍥g */
+  APL_FORM_BIND_LEFT,    /* A∘f */
+  APL_FORM_BIND_RIGHT,   /* f∘A */
+  APL_FORM_RANK,         /* f⍤A */
+  APL_FORM_STENCIL,      /* f⌺A */
+  APL_FORM_FORK          /* (f g h); in (A g h), f is a constant */
+} apl_form;
+
+/* Immutable and reference-counted. */
+typedef struct apl_function {
+  size_t references;
+  apl_context *context;
+  apl_form form;
+  int depth;                             /* 1 for a primitive or a constant */
+  const apl_primitive *monadic, *dyadic; /* of a primitive; either may be NULL */
+  struct apl_function *operands[3];
+  apl_array *array;
+} apl_function;
+
+enum { APL_MAX_FUNCTION_DEPTH = 32 };
+
+/* Both retain what they are given. Unused operands are NULL. Too deep a function is a LIMIT
+ * ERROR. */
+apl_function *apl_primitive_function(apl_context *context, const apl_primitive *monadic,
+                                     const apl_primitive *dyadic, apl_array *axis);
+apl_function *apl_derive(apl_context *context, apl_form form, apl_function *const operands[3],
+                         apl_array *array);
+void apl_release_function(apl_function *function);
+
+/* `left` is NULL in a monadic call. */
+apl_array *apl_apply(apl_context *context, const apl_function *function, apl_array *left,
+                     apl_array *right);
+
+#endif

@@ -1,0 +1,21 @@
+/* Primitives that compare values: matching, searching and ordering. */
+#ifndef APL_PRIMITIVES_SEARCH_SEARCH_H
+#define APL_PRIMITIVES_SEARCH_SEARCH_H
+
+#include "array/array.h"
+
+/* left≡right: 1, 0, or -1 after an error. */
+int apl_matches(apl_context *context, apl_array *left, apl_array *right);
+
+apl_array *apl_index_of(apl_context *context, apl_array *left, apl_array *right);
+apl_array *apl_unique(apl_context *context, apl_array *right);
+apl_array *apl_grade_up(apl_context *context, apl_array *right);
+
+/* right[⍋right] or right[⍒right] of a vector; of a higher rank, its major cells in order. */
+apl_array *apl_sort(apl_context *context, apl_array *right, bool descending);
+
+/* For each major cell, the index from 0 of its value among the unique ones, in an integer type.
+ * *firsts receives the index from 0 at which each unique one first appears. */
+apl_array *apl_classify(apl_context *context, apl_array *right, apl_array **firsts);
+
+#endif

@@ -1,0 +1,33 @@
+/* Primitives that choose items by position, and the assignments that replace them. */
+#ifndef APL_PRIMITIVES_SELECT_SELECT_H
+#define APL_PRIMITIVES_SELECT_SELECT_H
+
+#include "array/array.h"
+#include "array/scalar_op.h"
+
+apl_array *apl_replicate(apl_context *context, apl_array *left, apl_array *right);
+apl_array *apl_where(apl_context *context, apl_array *right);
+apl_array *apl_pick(apl_context *context, apl_array *left, apl_array *right);
+
+/* array[subscripts], where a NULL subscript is a whole axis; choose and reach included. */
+apl_array *apl_index(apl_context *context, apl_array *array, int count,
+                     apl_array *const *subscripts);
+
+/* The major cells at `indices`, an array of an integer type that counts from 0 and is in range. */
+apl_array *apl_gather(apl_context *context, apl_array *array, apl_array *indices);
+
+/* Each assignment changes an unshared *target in place, in time that follows the items changed, and
+ * otherwise releases and replaces it. A failure changes nothing. */
+
+/* target[subscripts]←value, or target[subscripts] op←value unless `op` is APL_NOT_SCALAR. */
+bool apl_amend(apl_context *context, apl_array **target, int count, apl_array *const *subscripts,
+               apl_scalar_op op, apl_array *value);
+
+/* (,target)[positions]←value, where positions count from 1 and a 0 is passed over. */
+bool apl_amend_positions(apl_context *context, apl_array **target, apl_array *positions,
+                         apl_array *value);
+
+/* (path⊃target)←value */
+bool apl_amend_pick(apl_context *context, apl_array **target, apl_array *path, apl_array *value);
+
+#endif

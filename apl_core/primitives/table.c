@@ -1,0 +1,58 @@
+/* The table, gathered from its families. */
+#include "primitives/table.h"
+
+#include <string.h>
+
+#include "format/format.h"
+#include "primitives/algebra/algebra.h"
+#include "primitives/scalar/scalar.h"
+#include "primitives/search/search.h"
+#include "primitives/select/select.h"
+#include "primitives/structure/structure.h"
+#include "primitives/system/system.h"
+
+const apl_primitive apl_primitives[] = {
+#include "primitives/table/scalar.inc"
+
+#include "primitives/table/structure.inc"
+
+#include "primitives/table/select.inc"
+
+#include "primitives/table/search.inc"
+
+#include "primitives/table/algebra.inc"
+
+#include "primitives/table/format.inc"
+
+#include "primitives/table/system.inc"
+
+#include "primitives/table/operators.inc"
+
+#include "primitives/table/language.inc"
+};
+
+const int apl_primitive_count = sizeof apl_primitives / sizeof *apl_primitives;
+
+const apl_primitive *apl_find_primitive(const char *name_or_glyph, apl_role role) {
+  for (int i = 0; i < apl_primitive_count; i++) {
+    const apl_primitive *row = &apl_primitives[i];
+    if (row->role == role && (strcmp(row->name, name_or_glyph) == 0 ||
+                              (row->glyph && strcmp(row->glyph, name_or_glyph) == 0)))
+      return row;
+  }
+  return NULL;
+}
+
+apl_array *apl_call_primitive(apl_context *context, const apl_primitive *primitive, apl_array *left,
+                              apl_array *right, apl_array *axis) {
+  if (axis) {
+    if (primitive->with_axis) return primitive->with_axis(context, left, right, axis);
+    if (primitive->scalar && left)
+      return apl_scalar_axis(context, primitive->scalar, left, right, axis);
+    return apl_fail(context, APL_SYNTAX_ERROR, "%s takes no axis", primitive->usage);
+  }
+  if (primitive->scalar) return apl_scalar(context, primitive->scalar, left, right);
+  if (primitive->monadic) return primitive->monadic(context, right);
+  if (primitive->dyadic) return primitive->dyadic(context, left, right);
+  return apl_fail(context, APL_NONCE_ERROR, "%s needs a Lua workspace", primitive->usage);
+}
