@@ -1,8 +1,15 @@
-cmake_minimum_required(VERSION 3.16)
-project(lua-apl VERSION 1.0.0 LANGUAGES C)
+cmake_minimum_required(VERSION 3.19)
+file(STRINGS apl_core/include/apl.h version REGEX "define APL_VERSION ")
+string(REGEX MATCH "[0-9.]+" version "${version}")
+project(lua-apl VERSION ${version} LANGUAGES C)
+include(GNUInstallDirs)
 
-option(APL_WERROR "Treat warnings as errors" OFF)
+option(APL_OPTIONAL "Use SLEEF, OpenBLAS, GMP and libedit where they are found" ON)
+option(APL_LUA "Build the Lua module and lua-apl, as well as the C library" ON)
+option(APL_WERROR "Treat warnings as errors" $ENV{APL_WERROR})
 set(APL_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
+
+# ---- Compiler options ----
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release)
@@ -27,20 +34,47 @@ else()
   set(kernel_optimisation -O3)
 endif()
 
-find_package(Threads REQUIRED)
-find_package(Lua 5.4 EXACT REQUIRED)
-set(core_libraries Threads::Threads m ${CMAKE_DL_LIBS})
+# ---- Dependencies ----
 
-find_library(SLEEF_LIBRARY sleef)
-if(SLEEF_LIBRARY)
-  add_compile_definitions(APL_HAVE_SLEEF)
-  list(APPEND core_libraries ${SLEEF_LIBRARY})
-endif()
+# Defines APL_HAVE_<feature> if all its headers and libraries are there, and adds the libraries to
+# the list that LINK_INTO names.
+function(find_optional feature)
+  cmake_parse_arguments(PARSE_ARGV 1 the "" "LINK_INTO" "HEADERS;LIBRARIES")
+  if(NOT APL_OPTIONAL)
+    return()
+  endif()
+  foreach(header ${the_HEADERS})
+    find_path(APL_PATH_${header} ${header} PATH_SUFFIXES openblas)
+    list(APPEND folders ${APL_PATH_${header}})
+  endforeach()
+  foreach(library ${the_LIBRARIES})
+    find_library(APL_PATH_${library} ${library})
+    list(APPEND files ${APL_PATH_${library}})
+  endforeach()
+  if("${folders};${files}" MATCHES "-NOTFOUND")
+    message(STATUS "Building without ${feature}")
+    return()
+  endif()
+  message(STATUS "Building with ${feature}")
+  add_compile_definitions(APL_HAVE_${feature})
+  include_directories(SYSTEM ${folders})
+  if(the_LINK_INTO)
+    set(${the_LINK_INTO} ${${the_LINK_INTO}} ${files} PARENT_SCOPE)
+  endif()
+endfunction()
+
+set(core_libraries -pthread m ${CMAKE_DL_LIBS})
+find_optional(SLEEF HEADERS sleef.h LIBRARIES sleef LINK_INTO core_libraries)
+find_optional(GMP HEADERS gmp.h mpfr.h mpc.h LIBRARIES mpc mpfr gmp LINK_INTO core_libraries)
+find_optional(LIBEDIT HEADERS histedit.h LIBRARIES edit LINK_INTO terminal_libraries)
+# Loading OpenBLAS is slow and starts threads, so it is opened at its first use and never linked.
+find_optional(BLAS HEADERS cblas.h lapacke.h LIBRARIES openblas)
+
+# ---- libapl ----
 
 file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS apl_core/*.c)
 list(FILTER core_sources EXCLUDE REGEX "/apl_core/(kernels|lua|cli)/")
 file(GLOB kernel_sources CONFIGURE_DEPENDS apl_core/kernels/*.c)
-file(GLOB binding_sources CONFIGURE_DEPENDS apl_core/lua/*.c)
 
 add_library(core OBJECT ${core_sources})
 add_library(kernels OBJECT ${kernel_sources})
@@ -56,19 +90,60 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|amd64")
 endif()
 
 add_library(apl_static STATIC ${objects})
-set_target_properties(apl_static PROPERTIES OUTPUT_NAME apl)
 target_link_libraries(apl_static PUBLIC ${core_libraries})
+set_target_properties(apl_static PROPERTIES OUTPUT_NAME apl EXPORT_NAME static)
 
-add_library(apl_core MODULE ${binding_sources} ${objects})
-set_target_properties(apl_core PROPERTIES PREFIX "")
-target_include_directories(apl_core PRIVATE ${LUA_INCLUDE_DIR})
-target_link_libraries(apl_core PRIVATE ${core_libraries})
+add_library(apl SHARED ${objects})
+target_link_libraries(apl PRIVATE ${core_libraries})
+set_target_properties(apl PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+
+# ---- The Lua module and lua-apl ----
+
+set(lua_path share/lua/5.4)
+set(lua_cpath lib/lua/5.4)
+if(APL_LUA)
+  find_package(Lua 5.4 EXACT REQUIRED)
+  file(GLOB binding_sources CONFIGURE_DEPENDS apl_core/lua/*.c)
+  add_library(binding OBJECT ${binding_sources})
+  target_include_directories(binding SYSTEM PRIVATE ${LUA_INCLUDE_DIR})
+
+  # A module takes Lua's functions from the program that loads it.
+  add_library(apl_core MODULE $<TARGET_OBJECTS:binding> ${objects})
+  set_target_properties(apl_core PROPERTIES PREFIX "")
+  target_link_libraries(apl_core PRIVATE ${core_libraries})
+  target_link_options(apl_core PRIVATE $<$<PLATFORM_ID:Darwin>:LINKER:-undefined,dynamic_lookup>)
+
+  # The same, for a C host to link. It holds the core too, whose inner names libapl hides.
+  add_library(apl_lua STATIC $<TARGET_OBJECTS:binding> ${objects})
+  set_target_properties(apl_lua PROPERTIES EXPORT_NAME lua)
+  target_include_directories(apl_lua SYSTEM INTERFACE ${LUA_INCLUDE_DIR})
+  target_link_libraries(apl_lua PUBLIC ${core_libraries} ${LUA_LIBRARIES})
+
+  file(GLOB cli_sources CONFIGURE_DEPENDS apl_core/cli/*.c)
+  if(cli_sources)
+  add_executable(lua-apl ${cli_sources})
+  set_target_properties(lua-apl PROPERTIES ENABLE_EXPORTS ON)
+  target_link_libraries(lua-apl PRIVATE apl_lua ${terminal_libraries})
+  endif()
+
+  # lua-apl looks for the package in share/lua/5.4, beside or above itself.
+  get_filename_component(folder ${PROJECT_BINARY_DIR}/${lua_path} DIRECTORY)
+  file(MAKE_DIRECTORY ${folder})
+  file(REAL_PATH ${folder} folder)
+  file(REAL_PATH ${PROJECT_SOURCE_DIR}/lua package)
+  file(RELATIVE_PATH package ${folder} ${package})
+  file(CREATE_LINK ${package} ${PROJECT_BINARY_DIR}/${lua_path} SYMBOLIC)
+endif()
+
+# ---- C tests: build the target c_tests, then run ctest ----
 
 enable_testing()
-file(GLOB c_tests CONFIGURE_DEPENDS spec/c/*_test.c)
-foreach(source ${c_tests})
+add_custom_target(c_tests)
+file(GLOB test_sources CONFIGURE_DEPENDS spec/c/*_test.c)
+foreach(source ${test_sources})
   get_filename_component(name ${source} NAME_WE)
-  add_executable(${name} ${source})
+  add_executable(${name} EXCLUDE_FROM_ALL ${source})
   target_link_libraries(${name} PRIVATE apl_static)
+  add_dependencies(c_tests ${name})
   add_test(NAME ${name} COMMAND ${name})
 endforeach()
