@@ -28,6 +28,33 @@ typedef enum apl_form {
   APL_FORM_FORK          /* (f g h); in (A g h), f is a constant */
 } apl_form;
 
+/* The primitives that operators know a whole-array way for. */
+typedef enum apl_verb {
+  APL_VERB_OTHER,
+  APL_VERB_SCALAR,
+  APL_VERB_LEFT,
+  APL_VERB_RIGHT, /* and monadic ⊣ */
+  APL_VERB_SHAPE,
+  APL_VERB_TALLY,
+  APL_VERB_RAVEL,
+  APL_VERB_ENLIST,
+  APL_VERB_ENCLOSE,
+  APL_VERB_FIRST,
+  APL_VERB_TRANSPOSE,
+  APL_VERB_TURN, /* reverse and rotate */
+  APL_VERB_TURN_FIRST,
+  APL_VERB_CATENATE,
+  APL_VERB_CATENATE_FIRST,
+  APL_VERB_REPLICATE, /* and expand */
+  APL_VERB_REPLICATE_FIRST,
+  APL_VERB_CUT, /* take, drop and index, whose left argument has an item for each leading axis */
+  APL_VERB_RESHAPE,
+  APL_VERB_MATCH,
+  APL_VERB_MEMBER,
+  APL_VERB_INDEX_OF,
+  APL_VERB_UNION
+} apl_verb;
+
 /* Immutable and reference-counted. */
 typedef struct apl_function {
   size_t references;
@@ -37,6 +64,8 @@ typedef struct apl_function {
   const apl_primitive *monadic, *dyadic; /* of a primitive; either may be NULL */
   struct apl_function *operands[3];
   apl_array *array;
+  apl_verb verbs[2]; /* monadic and dyadic; OTHER unless it is a primitive with no axis */
+  bool random;       /* two calls may differ */
 } apl_function;
 
 enum { APL_MAX_FUNCTION_DEPTH = 32 };

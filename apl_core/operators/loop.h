@@ -37,6 +37,10 @@ apl_loop_step apl_loop_next(apl_loop *loop, apl_array **left, apl_array **right)
 /* Takes over the reference. */
 bool apl_loop_put(apl_loop *loop, apl_array *result);
 
+/* The same, with no array made for a number where none is needed. */
+bool apl_loop_put_integer(apl_loop *loop, int64_t result);
+bool apl_loop_put_float(apl_loop *loop, double result);
+
 /* At any stage; accepts NULL. */
 void apl_loop_free(apl_loop *loop);
 

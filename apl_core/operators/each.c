@@ -1,0 +1,57 @@
+/* Each and outer product: an operand between items. */
+#include "array/items.h"
+#include "array/shape.h"
+#include "operators/apply.h"
+#include "operators/stepping.h"
+#include "primitives/scalar/scalar.h"
+
+static apl_array *item_or_prototype(apl_context *context, apl_array *array, int64_t index) {
+  if (array->count == 0) return apl_prototype(context, array);
+  return apl_item(context, array, array->count == 1 ? 0 : index);
+}
+
+static bool each_arguments(apl_loop *loop, apl_array **left, apl_array **right) {
+  *right = item_or_prototype(loop->context, loop->right, loop->index);
+  if (!*right || !loop->left) return *right != NULL;
+  *left = item_or_prototype(loop->context, loop->left, loop->index);
+  return *left != NULL;
+}
+
+apl_loop *apl_each_loop(apl_context *context, apl_array *left, apl_array *right) {
+  static const apl_loop_class class = {sizeof(apl_loop), APL_AS_ITEMS, each_arguments, NULL};
+  const apl_array *like = left ? apl_conform(context, left, right) : right;
+  if (!like) return NULL;
+  apl_frame frame = apl_frame_of(like->shape, like->rank);
+  return apl_new_loop(context, &class, &frame, left, right);
+}
+
+apl_array *apl_each(apl_context *context, const apl_function *operand, apl_array *left,
+                    apl_array *right) {
+  return apl_drive(context, apl_each_loop(context, left, right), operand, NULL);
+}
+
+static bool outer_arguments(apl_loop *loop, apl_array **left, apl_array **right) {
+  int64_t columns = apl_max(loop->right->count, 1);
+  *left = item_or_prototype(loop->context, loop->left, loop->index / columns);
+  *right = item_or_prototype(loop->context, loop->right, loop->index % columns);
+  return *left && *right;
+}
+
+static apl_frame outer_frame(const apl_array *left, const apl_array *right) {
+  apl_frame frame = apl_frame_of(left->shape, left->rank);
+  apl_extend_frame(&frame, right->shape, right->rank);
+  return frame;
+}
+
+apl_loop *apl_outer_loop(apl_context *context, apl_array *left, apl_array *right) {
+  static const apl_loop_class class = {sizeof(apl_loop), APL_AS_ITEMS, outer_arguments, NULL};
+  apl_frame frame = outer_frame(left, right);
+  return apl_new_loop(context, &class, &frame, left, right);
+}
+
+apl_array *apl_outer(apl_context *context, const apl_function *operand, apl_array *left,
+                     apl_array *right) {
+  apl_scalar_op op = apl_scalar_op_of(operand, true);
+  if (op) return apl_scalar_outer(context, op, left, right);
+  return apl_drive(context, apl_outer_loop(context, left, right), operand, NULL);
+}

@@ -1,0 +1,73 @@
+/* The rank operator: an operand between cells. */
+#include "array/items.h"
+#include "array/shape.h"
+#include "operators/apply.h"
+#include "operators/stepping.h"
+#include "primitives/arguments.h"
+
+typedef struct cell_ranks {
+  int left, right;
+} cell_ranks;
+
+typedef struct rank_loop {
+  apl_loop loop;
+  cell_ranks ranks;
+} rank_loop;
+
+static int cell_rank(const apl_array *array, int64_t wanted) {
+  return (int)(wanted < 0 ? apl_max(array->rank + wanted, 0) : apl_min(array->rank, wanted));
+}
+
+static bool read_ranks(apl_context *context, apl_array *operand, const apl_array *left,
+                       const apl_array *right, cell_ranks *ranks) {
+  if (operand->rank <= 1 && (operand->count < 1 || operand->count > 3))
+    return apl_refuse(context, APL_LENGTH_ERROR, "⍤ takes 1 to 3 ranks, not %lld",
+                      (long long)operand->count);
+  int64_t wanted[APL_MAX_RANK];
+  int count = apl_whole_list(context, operand, "the right operand of ⍤", wanted);
+  if (count < 0) return false;
+  ranks->left = left ? cell_rank(left, wanted[count == 3 ? 1 : 0]) : 0;
+  ranks->right = cell_rank(right, wanted[!left && count == 3 ? 0 : count - 1]);
+  return true;
+}
+
+/* The frames must be equal, unless an argument is a single cell. */
+static bool agree(apl_context *context, const apl_array *left, const apl_array *right,
+                  cell_ranks ranks, apl_frame *frame) {
+  int left_rank = left ? left->rank - ranks.left : 0;
+  int right_rank = right->rank - ranks.right;
+  *frame =
+      left_rank ? apl_frame_of(left->shape, left_rank) : apl_frame_of(right->shape, right_rank);
+  if (left_rank == 0 || right_rank == 0) return true;
+  bool equal = left_rank == right_rank;
+  for (int axis = 0; equal && axis < left_rank; axis++)
+    equal = left->shape[axis] == right->shape[axis];
+  return equal || apl_refuse(context, left_rank == right_rank ? APL_LENGTH_ERROR : APL_RANK_ERROR,
+                             "frames %s and %s", apl_shape_text(left_rank, left->shape).text,
+                             apl_shape_text(right_rank, right->shape).text);
+}
+
+static bool rank_arguments(apl_loop *loop, apl_array **left, apl_array **right) {
+  cell_ranks ranks = ((rank_loop *)loop)->ranks;
+  *right = apl_cell(loop->context, loop->right, ranks.right, loop->index);
+  if (!*right || !loop->left) return *right != NULL;
+  *left = apl_cell(loop->context, loop->left, ranks.left, loop->index);
+  return *left != NULL;
+}
+
+apl_loop *apl_rank_loop(apl_context *context, apl_array *left, apl_array *right, apl_array *ranks) {
+  static const apl_loop_class class = {sizeof(rank_loop), APL_AS_CELLS, rank_arguments, NULL};
+  cell_ranks cells;
+  apl_frame frame;
+  if (!read_ranks(context, ranks, left, right, &cells) ||
+      !agree(context, left, right, cells, &frame))
+    return NULL;
+  apl_loop *loop = apl_new_loop(context, &class, &frame, left, right);
+  if (loop) ((rank_loop *)loop)->ranks = cells;
+  return loop;
+}
+
+apl_array *apl_rank(apl_context *context, const apl_function *operand, apl_array *left,
+                    apl_array *right, apl_array *ranks) {
+  return apl_drive(context, apl_rank_loop(context, left, right, ranks), operand, NULL);
+}
