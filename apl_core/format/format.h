@@ -5,6 +5,7 @@
 #include "array/text.h"
 
 apl_array *apl_format(apl_context *context, apl_array *right);
+apl_array *apl_format_by(apl_context *context, apl_array *left, apl_array *right);
 
 typedef enum apl_style {
   APL_STYLE_PLAIN, /* as ⍕ lays it out */

@@ -1,0 +1,7 @@
+{"Format", "⍕", APL_MONADIC, .monadic = apl_format,
+ .usage = "⍕⍵", .help = "the characters that display ⍵",
+ .example = "'Total: ',⍕+/1.5 2 3", .result = "Total: 6.5"},
+{"Format", "⍕", APL_DYADIC, .dyadic = apl_format_by,
+ .usage = "⍺⍕⍵",
+ .help = "the numbers ⍵ as text: ⍺ is decimal places, a width and places, or a format like '%8.3f'",
+ .example = "5 2⍕10.5 ¯1.257", .result = "10.50¯1.26"},
