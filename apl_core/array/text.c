@@ -5,7 +5,7 @@
 
 #include "array/items.h"
 
-enum { ESCAPED_BYTES = 0xDC00, MAX_ENCODED = 4, RUN = 1024 };
+enum { ESCAPED_BYTES = 0xDC00, RUN = 1024 };
 
 /* The end of the text, with room for `extra` bytes after it; NULL after a failure. */
 static char *reserve(apl_text *text, size_t extra) {
@@ -32,7 +32,7 @@ void apl_text_append_string(apl_text *text, const char *string) {
   apl_text_append(text, string, strlen(string));
 }
 
-static size_t encode(char *bytes, uint32_t code_point) {
+size_t apl_encode_utf8(char *bytes, uint32_t code_point) {
   if (code_point < 0x80 ||
       (code_point >= ESCAPED_BYTES + 0x80 && code_point < ESCAPED_BYTES + 256)) {
     bytes[0] = (char)(code_point & 0xff);
@@ -46,18 +46,18 @@ static size_t encode(char *bytes, uint32_t code_point) {
 }
 
 void apl_text_append_char(apl_text *text, uint32_t code_point) {
-  char *end = reserve(text, MAX_ENCODED);
-  if (end) text->length += encode(end, code_point);
+  char *end = reserve(text, APL_MAX_UTF8);
+  if (end) text->length += apl_encode_utf8(end, code_point);
 }
 
 void apl_text_append_items(apl_text *text, const apl_array *characters, int64_t start,
                            int64_t count) {
   for (int64_t done = 0; done < count; done += RUN) {
     int64_t run = apl_min(RUN, count - done);
-    char *end = reserve(text, (size_t)run * MAX_ENCODED);
+    char *end = reserve(text, (size_t)run * APL_MAX_UTF8);
     if (!end) return;
     for (int64_t i = 0; i < run; i++)
-      end += encode(end, apl_get_char(characters, start + done + i));
+      end += apl_encode_utf8(end, apl_get_char(characters, start + done + i));
     text->length = (size_t)(end - text->bytes);
   }
 }

@@ -25,6 +25,11 @@ void apl_text_append_items(apl_text *text, const apl_array *characters, int64_t 
                            int64_t count);
 void apl_text_free(apl_text *text);
 
+enum { APL_MAX_UTF8 = 4 };
+
+/* Writes a code point, and returns how many bytes it took. */
+size_t apl_encode_utf8(char *bytes, uint32_t code_point);
+
 /* The code point at *position, which is before `length` and moves past it. */
 uint32_t apl_decode_utf8(const char *bytes, size_t length, size_t *position);
 

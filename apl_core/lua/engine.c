@@ -1,0 +1,196 @@
+/* An engine's life, its errors, and its dealings with Lua's collector.
+ *
+ * The collector cannot see arrays. Temporaries and variables are freed by the generated code, at
+ * once; what is left to the collector is reported to it as debt on the next call from the host, and
+ * a full collection runs whenever the memory in use has grown by half. */
+#include "lua/engine.h"
+
+#include <limits.h>
+#include <string.h>
+
+#include "lua/value.h"
+
+static const char ENGINES[] = "apl.engines";
+
+enum { REPORT_FROM = 256 << 10, COLLECTION_SLACK = 32 << 20, LOCATE_LEVELS = 400 };
+
+void apl_push_weak_table(lua_State *L, const char *name) {
+  if (luaL_getsubtable(L, LUA_REGISTRYINDEX, name)) return;
+  lua_createtable(L, 0, 1);
+  lua_pushliteral(L, "v");
+  lua_setfield(L, -2, "__mode");
+  lua_setmetatable(L, -2);
+}
+
+void *apl_new_finalized(lua_State *L, size_t size, const char *name, lua_CFunction finalize) {
+  void *block = memset(lua_newuserdatauv(L, size, 1), 0, size);
+  if (luaL_newmetatable(L, name)) {
+    lua_pushcfunction(L, finalize);
+    lua_setfield(L, -2, "__gc");
+  }
+  lua_setmetatable(L, -2);
+  return block;
+}
+
+void apl_push_hook(lua_State *L, const char *name) {
+  lua_getiuservalue(L, APL_ENGINE_INDEX, 1);
+  lua_getfield(L, -1, name);
+  lua_remove(L, -2);
+}
+
+void apl_push_engine_hook(lua_State *L, const apl_engine *engine, const char *name) {
+  apl_push_weak_table(L, ENGINES);
+  if (lua_rawgetp(L, -1, engine) == LUA_TTABLE) {
+    lua_getfield(L, -1, name);
+    lua_remove(L, -2);
+  }
+  lua_remove(L, -2);
+}
+
+void apl_push_engine_closure(lua_State *L, lua_CFunction function) {
+  lua_pushvalue(L, APL_ENGINE_INDEX);
+  lua_pushvalue(L, APL_POOL_INDEX);
+  lua_rotate(L, -3, 2);
+  lua_pushcclosure(L, function, 3);
+}
+
+int apl_raise_at(lua_State *L, apl_engine *engine, int step) {
+  luaL_checkstack(L, 5, NULL);
+  if (engine->callback_failed) {
+    engine->callback_failed = false;
+    apl_push_hook(L, "thrown");
+    return lua_error(L);
+  }
+  apl_push_hook(L, "error");
+  lua_pushinteger(L, engine->context->error);
+  lua_pushstring(L, engine->context->message);
+  lua_pushinteger(L, step);
+  lua_call(L, 3, 1);
+  return lua_error(L);
+}
+
+static void collect(apl_engine *engine) {
+  lua_gc(engine->main, LUA_GCCOLLECT);
+  if (!engine->context) return;
+  size_t used = engine->context->memory.used;
+  int heap_kilobytes = lua_gc(engine->main, LUA_GCCOUNT); /* negative inside a finalizer */
+  size_t heap = heap_kilobytes > 0 ? (size_t)heap_kilobytes << 10 : 0;
+  engine->collect_at = used + used / 2 + heap + COLLECTION_SLACK;
+  engine->unreported = 0;
+}
+
+static void reclaim(void *engine) { collect(engine); }
+
+apl_engine *apl_engine_prepare(lua_State *L, apl_engine *engine) {
+  if (engine->context && engine->context->memory.used >= engine->collect_at) collect(engine);
+  while (engine->pooled < APL_POOL_RESERVE) apl_add_to_pool(L, engine);
+  if (!engine->context) luaL_error(L, "this APL workspace has been collected");
+  return engine;
+}
+
+/* enter(seconds): begins a call from the host, with a time limit if one is given. */
+static int enter(lua_State *L) {
+  apl_engine *engine = apl_engine_of(L);
+  apl_context *context = engine->context;
+  if (!lua_isnoneornil(L, 1)) apl_set_deadline(context, luaL_checknumber(L, 1));
+  size_t roomy = 2 * (context->memory.used + COLLECTION_SLACK);
+  if (engine->collect_at > 2 * roomy) engine->collect_at = roomy;
+  if (engine->unreported >= REPORT_FROM && lua_gc(L, LUA_GCISRUNNING) == 1) {
+    size_t kilobytes = engine->unreported >> 10;
+    engine->unreported = 0;
+    lua_gc(L, LUA_GCSTEP, kilobytes > INT_MAX ? INT_MAX : (int)kilobytes);
+  }
+  return 0;
+}
+
+/* Poll(): raises if the work must stop, and otherwise gives the fuel for the next stretch. */
+static int poll(lua_State *L) {
+  enum { FUEL = 20000 };
+  apl_engine *engine = apl_engine_of(L);
+  if (!apl_poll_now(engine->context)) return apl_raise(L, engine);
+  lua_pushinteger(L, FUEL);
+  return 1;
+}
+
+/* locate(prefix): the chunk name and line of the innermost running function whose chunk name
+ * starts with the prefix. */
+static int locate(lua_State *L) {
+  size_t length = 0;
+  const char *prefix = luaL_checklstring(L, 1, &length);
+  lua_Debug frame;
+  for (int level = 1; level < LOCATE_LEVELS && lua_getstack(L, level, &frame); level++) {
+    lua_getinfo(L, "Sl", &frame);
+    if (strncmp(frame.source, prefix, length) == 0) {
+      lua_pushstring(L, frame.source);
+      lua_pushinteger(L, frame.currentline);
+      return 2;
+    }
+  }
+  return 0;
+}
+
+static int divert(lua_State *L) {
+  apl_engine_of(L)->diverting = lua_toboolean(L, 1);
+  return 0;
+}
+
+static int memory_used(lua_State *L) {
+  lua_pushinteger(L, (lua_Integer)apl_memory_used(apl_engine_of(L)->context));
+  return 1;
+}
+
+static int context_address(lua_State *L) {
+  lua_pushlightuserdata(L, apl_engine_of(L)->context);
+  return 1;
+}
+
+static int close_engine(lua_State *L) {
+  apl_engine *engine = lua_touserdata(L, 1);
+  if (engine->context) engine->context->memory.host = NULL;
+  apl_close(engine->context);
+  engine->context = NULL;
+  return 0;
+}
+
+int apl_open_engine(lua_State *L) {
+  static const luaL_Reg own_functions[] = {{"enter", enter},
+                                           {"Poll", poll},
+                                           {"locate", locate},
+                                           {"divert", divert},
+                                           {"memory_used", memory_used},
+                                           {"context", context_address},
+                                           {NULL, NULL}};
+  static const luaL_Reg *const families[] = {
+      own_functions,         apl_value_functions,  apl_hosted_functions, apl_import_functions,
+      apl_export_functions,  apl_call_functions,   apl_loop_functions,   apl_update_functions,
+      apl_inspect_functions, apl_setting_functions};
+  enum { HOOKS = 1, ENGINE = 3, POOL };
+  luaL_checktype(L, HOOKS, LUA_TTABLE);
+  lua_Integer limit = luaL_optinteger(L, 2, 0);
+  lua_settop(L, 2);
+
+  apl_engine *engine = apl_new_finalized(L, sizeof *engine, "apl.engine", close_engine);
+  lua_pushvalue(L, HOOKS);
+  lua_setiuservalue(L, ENGINE, 1);
+  apl_push_weak_table(L, ENGINES);
+  lua_pushvalue(L, HOOKS);
+  lua_rawsetp(L, -2, engine);
+  lua_rawgeti(L, LUA_REGISTRYINDEX, LUA_RIDX_MAINTHREAD);
+  engine->main = lua_tothread(L, -1);
+  lua_pop(L, 2);
+
+  engine->collect_at = COLLECTION_SLACK;
+  engine->context = apl_open(NULL, NULL, (size_t)limit);
+  if (!engine->context) return luaL_error(L, "not enough memory");
+  engine->context->memory.reclaim = reclaim;
+  engine->context->memory.host = engine;
+
+  lua_createtable(L, APL_POOL_SIZE, 0);
+  lua_newtable(L);
+  for (size_t i = 0; i < sizeof families / sizeof(void *); i++) {
+    lua_pushvalue(L, ENGINE);
+    lua_pushvalue(L, POOL);
+    luaL_setfuncs(L, families[i], 2);
+  }
+  return 1;
+}

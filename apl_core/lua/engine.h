@@ -1,0 +1,68 @@
+/* The engine: one workspace's context, and the C functions that its Lua runtime calls.
+ *
+ * Every such function is a closure whose first upvalue is the engine and whose second is its pool
+ * of empty values. A Lua error must never pass through the core, and no C variable may be the only
+ * owner of an array while a Lua call can raise one. */
+#ifndef APL_LUA_ENGINE_H
+#define APL_LUA_ENGINE_H
+
+#include <lauxlib.h>
+#include <lua.h>
+
+#include "array/array.h"
+
+#define APL_ENGINE_INDEX lua_upvalueindex(1)
+#define APL_POOL_INDEX lua_upvalueindex(2)
+#define APL_EXTRA_INDEX lua_upvalueindex(3)
+
+enum { APL_POOL_SIZE = 64, APL_POOL_RESERVE = 2 };
+
+typedef struct apl_engine {
+  apl_context *context; /* NULL once the engine is collected */
+  lua_State *main;      /* the thread on which the core calls back */
+  int pooled;
+  bool diverting;       /* primitives have handlers, so every call goes to the hook "divert" */
+  bool callback_failed; /* the hook table's "thrown" is the error to raise */
+  size_t unreported;    /* bytes handed to the collector's care, and not yet reported to it */
+  size_t collect_at;    /* the memory in use at which to run a full collection */
+} apl_engine;
+
+/* Starts a call: the engine is open, and its pool holds enough values for the results. */
+apl_engine *apl_engine_prepare(lua_State *L, apl_engine *engine);
+static inline apl_engine *apl_engine_of(lua_State *L) {
+  apl_engine *engine = lua_touserdata(L, APL_ENGINE_INDEX);
+  bool ready = engine->context && engine->pooled >= APL_POOL_RESERVE &&
+               engine->context->memory.used < engine->collect_at;
+  return ready ? engine : apl_engine_prepare(L, engine);
+}
+
+/* Pushes an entry of the table of hooks that the Lua runtime gave to the engine. */
+void apl_push_hook(lua_State *L, const char *name);
+
+/* The same from outside a closure; pushes nil if the engine is gone. */
+void apl_push_engine_hook(lua_State *L, const apl_engine *engine, const char *name);
+
+/* Raises the context's error. `step` says which step of a chain failed, from 1, or is 0. */
+int apl_raise_at(lua_State *L, apl_engine *engine, int step);
+static inline int apl_raise(lua_State *L, apl_engine *engine) { return apl_raise_at(L, engine, 0); }
+
+/* Records an error and raises it. */
+#define apl_throw(L, engine, ...) (apl_fail((engine)->context, __VA_ARGS__), apl_raise(L, engine))
+
+/* Replaces the value on top of the stack with a closure that has it as its third upvalue. */
+void apl_push_engine_closure(lua_State *L, lua_CFunction function);
+
+/* Pushes a new userdata with one user value, whose metatable of this name has this finalizer. */
+void *apl_new_finalized(lua_State *L, size_t size, const char *name, lua_CFunction finalize);
+
+/* Pushes the registry's table of this name, whose values are weak. */
+void apl_push_weak_table(lua_State *L, const char *name);
+
+/* core.open(hooks, memory_limit): the table of a new engine's functions. */
+int apl_open_engine(lua_State *L);
+
+extern const luaL_Reg apl_value_functions[], apl_hosted_functions[], apl_import_functions[],
+    apl_export_functions[], apl_call_functions[], apl_loop_functions[], apl_update_functions[],
+    apl_setting_functions[], apl_inspect_functions[];
+
+#endif

@@ -1,0 +1,26 @@
+/* Values of the host (tables, functions, userdata) as scalars.
+ *
+ * An array holds only the value's address, and a weak table leads from that to the value. What
+ * keeps the value alive is the userdata of each array that holds it, through a set of *anchors* in
+ * its user value. The collector can follow those, so a cycle through an array is collected. */
+#ifndef APL_LUA_HOSTED_H
+#define APL_LUA_HOSTED_H
+
+#include "lua/value.h"
+
+/* The scalar for the Lua value at `index`. */
+apl_array *apl_host_scalar(lua_State *L, apl_context *context, int index);
+
+/* Pushes the Lua value of such a scalar. */
+void apl_push_hosted(lua_State *L, const apl_array *scalar);
+
+/* Anchors all that the array of the value at `index` holds, which must still be alive. */
+void apl_anchor(lua_State *L, apl_engine *engine, int index, apl_value *value);
+
+/* The same after a change in place that brought in the anchored value at `added`. */
+void apl_anchor_more(lua_State *L, apl_engine *engine, int index, apl_value *value, int added);
+
+void apl_share_anchors(lua_State *L, int from, int to, apl_value *value);
+void apl_drop_anchors(lua_State *L, int index, apl_value *value);
+
+#endif

@@ -1,0 +1,299 @@
+/* Lua values into APL.
+ *
+ *  - A list of numbers is packed in one pass.
+ *  - Any other sequence is filled item by item. The open ones wait on the Lua stack, not the C
+ *    stack, and each table is converted once, however often it is shared.
+ *
+ * Tables are read raw, but for one with __len, which is first copied through its metamethods. Every
+ * partial result is held by a Lua value, so an error at any point leaks nothing. */
+#include <string.h>
+
+#include "array/items.h"
+#include "array/object.h"
+#include "lua/hosted.h"
+#include "primitives/arguments.h"
+
+enum { SOURCE = 1, SEEN = 3, FRAME_SLOTS = 4, NARROWED_FROM = 64 };
+
+typedef struct importer {
+  lua_State *L;
+  apl_engine *engine;
+  bool string_scalars;
+  bool met_host_value;
+} importer;
+
+/* Gives a new array to the empty value on top of the stack. */
+static apl_array *hold(importer *from, apl_array *array) {
+  if (!array) apl_raise(from->L, from->engine);
+  apl_value *value = lua_touserdata(from->L, -1);
+  apl_release(value->array);
+  return value->array = array;
+}
+
+/* A field that gives a length, or -1 if it is absent. */
+static int64_t length_field(importer *from, int table, const char *name) {
+  lua_State *L = from->L;
+  lua_pushstring(L, name);
+  int type = lua_rawget(L, table);
+  int whole = 0;
+  int64_t length = type == LUA_TNUMBER ? lua_tointegerx(L, -1, &whole) : -1;
+  lua_pop(L, 1);
+  if (type != LUA_TNIL && (!whole || length < 0))
+    apl_throw(L, from->engine, APL_DOMAIN_ERROR, "the field %s of a table must be a count", name);
+  return length;
+}
+
+static bool has_metafield(lua_State *L, int table, const char *name) {
+  if (luaL_getmetafield(L, table, name) == LUA_TNIL) return false;
+  lua_pop(L, 1);
+  return true;
+}
+
+typedef struct survey {
+  int64_t highest; /* of the integer keys */
+  bool named;      /* whether there are string keys */
+} survey;
+
+static void survey_key(importer *from, survey *keys) {
+  lua_State *L = from->L;
+  if (lua_type(L, -2) == LUA_TSTRING)
+    keys->named = true;
+  else if (lua_isinteger(L, -2) && lua_tointeger(L, -2) > 0)
+    keys->highest = apl_max(keys->highest, lua_tointeger(L, -2));
+  else
+    apl_throw(L, from->engine, APL_DOMAIN_ERROR,
+              "a table's keys must be names or count from 1, but one is %s",
+              lua_isnumber(L, -2) ? luaL_tolstring(L, -2, NULL) : luaL_typename(L, -2));
+}
+
+/* Reads the leading numbers of a table into `numbers`, an INT64 vector that turns FLOAT at the
+ * first float, and surveys all the keys on the way. Returns how many it read. */
+static int64_t read_numbers(importer *from, int table, apl_array *numbers, survey *keys) {
+  lua_State *L = from->L;
+  int64_t *integers = numbers->data;
+  double *floats = numbers->data;
+  int64_t count = 0;
+  lua_pushnil(L);
+  bool more = lua_next(L, table);
+  for (; more && count < numbers->count; count++, lua_pop(L, 1), more = lua_next(L, table)) {
+    if (!lua_isinteger(L, -2) || lua_tointeger(L, -2) != count + 1) break;
+    if (numbers->type == APL_INT64 && lua_isinteger(L, -1)) {
+      integers[count] = lua_tointeger(L, -1);
+      continue;
+    }
+    if (lua_type(L, -1) != LUA_TNUMBER) break;
+    if (numbers->type == APL_INT64) {
+      for (int64_t i = 0; i < count; i++) {
+        double converted = (double)integers[i];
+        memcpy(&integers[i], &converted, sizeof converted);
+      }
+      numbers->type = APL_FLOAT;
+    }
+    floats[count] = lua_tonumber(L, -1);
+  }
+  keys->highest = count;
+  for (; more; lua_pop(L, 1), more = lua_next(L, table)) survey_key(from, keys);
+  return count;
+}
+
+/* The shape of a sequence, whose rank it returns; 0 if the table is a space. */
+static int sequence_shape(importer *from, int table, survey keys, int64_t shape[2]) {
+  lua_State *L = from->L;
+  shape[0] = keys.highest;
+  if (!keys.named) {
+    if (keys.highest > 0 || !lua_getmetatable(L, table)) return 1;
+    lua_pop(L, 1);
+    return 0;
+  }
+  int64_t length = length_field(from, table, "apl_len");
+  if (length < 0 && keys.highest == 0) return 0;
+  if (length < 0) length = length_field(from, table, "n");
+  int64_t rows = length_field(from, table, "rows");
+  int64_t columns = length_field(from, table, "cols");
+  if (length >= 0) shape[0] = length;
+  if (rows < 0 || columns < 0) return 1;
+  int64_t count = 0;
+  if (__builtin_mul_overflow(rows, columns, &count) || count != shape[0])
+    apl_throw(L, from->engine, APL_LENGTH_ERROR, "a table of %lld items has rows=%lld, cols=%lld",
+              (long long)shape[0], (long long)rows, (long long)columns);
+  shape[0] = rows;
+  shape[1] = columns;
+  return 2;
+}
+
+static void narrow(importer *from, apl_array *integers) {
+  apl_context *context = from->engine->context;
+  int64_t least = 0;
+  int64_t greatest = 0;
+  if (!apl_integer_bounds(context, integers, &least, &greatest)) apl_raise(from->L, from->engine);
+  apl_type type = apl_common_type(apl_integer_type(least), apl_integer_type(greatest));
+  hold(from, apl_convert(context, integers, type));
+}
+
+/* Replaces the proxy at `table` with a plain copy. */
+static void copy_proxy(importer *from, int table) {
+  lua_State *L = from->L;
+  lua_Integer length = luaL_len(L, table);
+  if (length > 0 &&
+      !apl_can_hold(from->engine->context, (size_t)apl_min(length, INT64_MAX / 16) * 16))
+    apl_raise(L, from->engine);
+  lua_newtable(L);
+  for (lua_Integer i = 1; i <= length; i++) {
+    lua_geti(L, table, i);
+    lua_rawseti(L, -2, i);
+    if (!apl_poll(from->engine->context, 64)) apl_raise(L, from->engine);
+  }
+  lua_pushinteger(L, length);
+  lua_setfield(L, -2, "apl_len");
+  lua_replace(L, table);
+}
+
+/* Pushes the value of the table on top of the stack. Returns true if it is a boxed array whose
+ * items are still to come. */
+static bool start_table(importer *from) {
+  lua_State *L = from->L;
+  apl_context *context = from->engine->context;
+  int table = lua_gettop(L);
+  if (has_metafield(L, table, "__len")) copy_proxy(from, table);
+  apl_push_empty(L, from->engine);
+  apl_array *numbers =
+      hold(from, apl_new_vector(context, APL_INT64, (int64_t)lua_rawlen(L, table)));
+  survey keys = {0};
+  int64_t read = read_numbers(from, table, numbers, &keys);
+  int64_t shape[2];
+  int rank = sequence_shape(from, table, keys, shape);
+  if (rank == 0) {
+    from->met_host_value = true;
+    hold(from, apl_host_scalar(L, context, table));
+    return false;
+  }
+  if (read != numbers->count || read != (rank == 1 ? shape[0] : shape[0] * shape[1]))
+    return hold(from, apl_new(context, APL_BOXED, rank, shape))->count > 0;
+  if (rank == 2) numbers = hold(from, apl_slice(context, numbers, 0, rank, shape));
+  if (numbers->type == APL_INT64 && read >= NARROWED_FROM) narrow(from, numbers);
+  return false;
+}
+
+/* The array for what is on top of the stack, which is not a table. */
+static apl_array *leaf(importer *from) {
+  lua_State *L = from->L;
+  apl_context *context = from->engine->context;
+  switch (lua_type(L, -1)) {
+  case LUA_TNIL: return apl_null(context);
+  case LUA_TBOOLEAN: return apl_integer(context, lua_toboolean(L, -1));
+  case LUA_TNUMBER:
+    return lua_isinteger(L, -1) ? apl_integer(context, lua_tointeger(L, -1))
+                                : apl_float(context, lua_tonumber(L, -1));
+  case LUA_TSTRING: {
+    size_t length = 0;
+    const char *bytes = lua_tolstring(L, -1, &length);
+    return (from->string_scalars ? apl_string : apl_from_utf8)(context, bytes, length);
+  }
+  default: break;
+  }
+  if (!apl_to_value(L, -1)) {
+    from->met_host_value = true;
+    return apl_host_scalar(L, context, -1);
+  }
+  apl_value *value = apl_check_value(L, from->engine, -1);
+  from->met_host_value |= value->anchored;
+  return apl_retain(value->array);
+}
+
+/* Opens a frame for the table on top of the stack: the table, what to read it from, its value, and
+ * the number of items done. */
+static void open_frame(importer *from) {
+  lua_State *L = from->L;
+  if (lua_gettop(L) / FRAME_SLOTS > APL_MAX_DEPTH || !lua_checkstack(L, FRAME_SLOTS + LUA_MINSTACK))
+    apl_throw(L, from->engine, APL_LIMIT_ERROR, "tables are nested too deeply");
+  lua_pushvalue(L, -1);
+  bool unfilled = start_table(from);
+  lua_pushinteger(L, unfilled ? 0 : ((apl_value *)lua_touserdata(L, -1))->array->count);
+  if (!unfilled) return;
+  if (lua_isnil(L, SEEN)) {
+    lua_newtable(L);
+    lua_replace(L, SEEN);
+  }
+  lua_pushvalue(L, -FRAME_SLOTS);
+  lua_pushboolean(L, false);
+  lua_rawset(L, SEEN);
+}
+
+/* Fills the top frame until it is full, or until it has opened another and returns false. */
+static bool fill_frame(importer *from) {
+  lua_State *L = from->L;
+  int top = lua_gettop(L);
+  apl_array *array = ((apl_value *)lua_touserdata(L, top - 1))->array;
+  for (int64_t i = lua_tointeger(L, top); i < array->count; i++, lua_settop(L, top)) {
+    if (lua_rawgeti(L, top - 2, i + 1) == LUA_TTABLE) {
+      lua_pushvalue(L, -1);
+      int seen = lua_rawget(L, SEEN);
+      if (seen == LUA_TBOOLEAN)
+        apl_throw(L, from->engine, APL_DOMAIN_ERROR, "a table contains itself");
+      if (seen == LUA_TNIL) {
+        lua_pushinteger(L, i);
+        lua_replace(L, top);
+        lua_pop(L, 1);
+        open_frame(from);
+        return false;
+      }
+    }
+    apl_boxes(array)[i] = leaf(from);
+    if (!apl_boxes(array)[i] || !apl_poll(from->engine->context, 64)) apl_raise(L, from->engine);
+  }
+  return true;
+}
+
+/* Leaves the value of the table on top of the stack in its place. */
+static void import_table(importer *from) {
+  lua_State *L = from->L;
+  int base = lua_gettop(L);
+  for (open_frame(from);;) {
+    if (!fill_frame(from)) continue;
+    lua_pop(L, 1);
+    apl_value *value = lua_touserdata(L, -1);
+    value->array = apl_finish(from->engine->context, value->array, NULL);
+    if (!value->array) apl_raise(L, from->engine);
+    if (lua_gettop(L) == base + 2) return;
+    lua_remove(L, -2);
+    lua_rawset(L, SEEN); /* where the frame below will find it */
+  }
+}
+
+/* import(anything, string_scalars): a temporary. A function is a scalar here, and nil is ⎕NULL. */
+static int import(lua_State *L) {
+  importer from = {L, apl_engine_of(L), lua_toboolean(L, 2), false};
+  lua_settop(L, SOURCE);
+  if (lua_type(L, SOURCE) == LUA_TNUMBER) return 1;
+  apl_value *original = apl_to_value(L, SOURCE);
+  if (original) {
+    apl_push_result(L, from.engine, leaf(&from), false);
+    if (original->anchored) apl_share_anchors(L, SOURCE, 2, lua_touserdata(L, 2));
+    return 1;
+  }
+  if (!lua_istable(L, SOURCE)) {
+    apl_array *array = leaf(&from);
+    return apl_push_result(L, from.engine, array, from.met_host_value);
+  }
+  lua_settop(L, SEEN);
+  lua_pushvalue(L, SOURCE);
+  import_table(&from);
+  if (from.met_host_value) apl_anchor(L, from.engine, lua_gettop(L), lua_touserdata(L, -1));
+  if (lua_isnil(L, SEEN)) return 1;
+  for (lua_pushnil(L); lua_next(L, SEEN); lua_pop(L, 1)) {
+    apl_value *inner = apl_to_value(L, -1);
+    if (inner) apl_recycle(L, from.engine, lua_gettop(L), inner);
+  }
+  return 1;
+}
+
+static int complex_scalar(lua_State *L) {
+  apl_engine *engine = apl_engine_of(L);
+  double parts[2] = {luaL_checknumber(L, 1), luaL_checknumber(L, 2)};
+  double complex number = 0;
+  memcpy(&number, parts, sizeof number);
+  return apl_push_result(L, engine, apl_complex(engine->context, number), false);
+}
+
+const luaL_Reg apl_import_functions[] = {
+    {"import", import}, {"complex", complex_scalar}, {NULL, NULL}};

@@ -1,0 +1,272 @@
+/* Passing values between Lua and the core, and the functions by which generated code owns them. */
+#include "lua/value.h"
+
+#include "array/builder.h"
+#include "array/items.h"
+#include "lua/hosted.h"
+
+const char apl_value_tag[] = "apl.value";
+
+enum { WORK_OF_A_CALL = 64 };
+
+int apl_finalize_value(lua_State *L) {
+  apl_value *value = apl_to_value(L, 1);
+  if (value) value->array = apl_abandon(value->array);
+  return 0;
+}
+
+/* Generated code asks "is this a small number?" with a bare comparison, which costs a number
+ * nothing. For any other value the answer is no. */
+static int never_less(lua_State *L) {
+  lua_pushboolean(L, false);
+  return 1;
+}
+
+apl_value *apl_push_bare_value(lua_State *L) {
+  apl_value *value = lua_newuserdatauv(L, sizeof *value, 1);
+  *value = (apl_value){.tag = apl_value_tag};
+  return value;
+}
+
+static apl_value *push_new_value(lua_State *L) {
+  static const luaL_Reg metamethods[] = {
+      {"__gc", apl_finalize_value}, {"__lt", never_less}, {NULL, NULL}};
+  apl_value *value = apl_push_bare_value(L);
+  if (luaL_newmetatable(L, apl_value_tag)) luaL_setfuncs(L, metamethods, 0);
+  lua_setmetatable(L, -2);
+  return value;
+}
+
+void apl_add_to_pool(lua_State *L, apl_engine *engine) {
+  push_new_value(L);
+  lua_rawseti(L, APL_POOL_INDEX, ++engine->pooled);
+}
+
+apl_value *apl_push_empty(lua_State *L, apl_engine *engine) {
+  apl_value *value = NULL;
+  if (engine->pooled == 0) {
+    value = push_new_value(L);
+  } else {
+    lua_rawgeti(L, APL_POOL_INDEX, engine->pooled);
+    lua_pushboolean(L, false);
+    lua_rawseti(L, APL_POOL_INDEX, engine->pooled--);
+    value = lua_touserdata(L, -1);
+  }
+  value->temporary = true;
+  return value;
+}
+
+void apl_recycle(lua_State *L, apl_engine *engine, int index, apl_value *value) {
+  if (value->array) value->array = apl_abandon(value->array);
+  if (value->anchored) apl_drop_anchors(L, index, value);
+  if (engine->pooled == APL_POOL_SIZE || value->exported) return;
+  lua_pushvalue(L, index);
+  lua_rawseti(L, APL_POOL_INDEX, ++engine->pooled);
+}
+
+static int fail_not_array(lua_State *L, apl_engine *engine, int index) {
+  if (lua_isnoneornil(L, index)) return apl_throw(L, engine, APL_VALUE_ERROR, "a value is missing");
+  if (lua_isfunction(L, index))
+    return apl_throw(L, engine, APL_SYNTAX_ERROR, "a function stands where an array is needed");
+  if (lua_istable(L, index))
+    return apl_throw(L, engine, APL_DOMAIN_ERROR, "a stream is not an array: collect it first");
+  if (apl_to_value(L, index))
+    return apl_throw(L, engine, APL_VALUE_ERROR, "the array has been freed");
+  return apl_throw(L, engine, APL_DOMAIN_ERROR, "a %s is not an array", luaL_typename(L, index));
+}
+
+apl_value *apl_check_value(lua_State *L, apl_engine *engine, int index) {
+  apl_value *value = apl_to_value(L, index);
+  if (!value || !value->array) fail_not_array(L, engine, index);
+  return value;
+}
+
+void apl_push_number(lua_State *L, const apl_array *array, int64_t index) {
+  if (array->type == APL_FLOAT)
+    lua_pushnumber(L, ((const double *)array->data)[index]);
+  else
+    lua_pushinteger(L, apl_get_integer(array, index));
+}
+
+static bool is_real_scalar(const apl_array *array) {
+  return array->rank == 0 &&
+         (apl_is_real_type(array->type) ||
+          (array->type == APL_COMPLEX && cimag(apl_get_complex(array, 0)) == 0));
+}
+
+int apl_push_result(lua_State *L, apl_engine *engine, apl_array *array, bool anchor) {
+  if (!array) return apl_raise(L, engine);
+  if (is_real_scalar(array)) {
+    if (array->type == APL_COMPLEX)
+      lua_pushnumber(L, creal(apl_get_complex(array, 0)));
+    else
+      apl_push_number(L, array, 0);
+    apl_release(array);
+    return 1;
+  }
+  apl_value *value = apl_push_empty(L, engine);
+  value->array = array;
+  if (anchor && array->has_objects) apl_anchor(L, engine, lua_gettop(L), value);
+  return 1;
+}
+
+static apl_array *number_at(lua_State *L, apl_context *context, int index) {
+  return lua_isinteger(L, index) ? apl_integer(context, lua_tointeger(L, index))
+                                 : apl_float(context, lua_tonumber(L, index));
+}
+
+bool apl_try_arguments(lua_State *L, apl_engine *engine, apl_arguments *arguments, int first,
+                       int count, int required) {
+  int types[APL_MAX_ARGUMENTS];
+  for (int i = 0; i < count; i++) {
+    types[i] = lua_type(L, first + i);
+    if (types[i] == LUA_TTABLE) return false;
+    bool absent = types[i] <= LUA_TNIL && i >= required;
+    arguments->emptied[i] =
+        absent || types[i] == LUA_TNUMBER ? NULL : apl_check_value(L, engine, first + i);
+  }
+  arguments->first = first;
+  arguments->count = count;
+  arguments->anchored = false;
+  bool complete = true;
+  for (int i = 0; i < count; i++) {
+    apl_value *value = arguments->emptied[i];
+    if (!value) {
+      arguments->arrays[i] =
+          types[i] == LUA_TNUMBER ? number_at(L, engine->context, first + i) : NULL;
+      complete &= arguments->arrays[i] || types[i] != LUA_TNUMBER;
+      continue;
+    }
+    arguments->anchored |= value->anchored;
+    arguments->arrays[i] = value->array;
+    if (!value->array) {
+      complete = apl_refuse(engine->context, APL_VALUE_ERROR, "the array has been freed");
+      arguments->emptied[i] = NULL;
+    } else if (value->temporary) {
+      value->array = NULL;
+    } else {
+      value->array->references++;
+      arguments->emptied[i] = NULL;
+    }
+  }
+  if (!complete || !apl_poll(engine->context, WORK_OF_A_CALL))
+    apl_return(L, engine, arguments, NULL);
+  return true;
+}
+
+void apl_take_arguments(lua_State *L, apl_engine *engine, apl_arguments *arguments, int first,
+                        int count, int required) {
+  if (!apl_try_arguments(L, engine, arguments, first, count, required))
+    apl_throw(L, engine, APL_DOMAIN_ERROR, "a stream is not an array: collect it first");
+}
+
+void apl_release_arguments(apl_arguments *arguments) {
+  for (int i = 0; i < arguments->count; i++)
+    if (arguments->arrays[i]) apl_release(arguments->arrays[i]);
+}
+
+void apl_recycle_arguments(lua_State *L, apl_engine *engine, apl_arguments *arguments) {
+  for (int i = 0; i < arguments->count; i++)
+    if (arguments->emptied[i]) apl_recycle(L, engine, arguments->first + i, arguments->emptied[i]);
+}
+
+int apl_return(lua_State *L, apl_engine *engine, apl_arguments *arguments, apl_array *result) {
+  apl_release_arguments(arguments);
+  int reused = result && !arguments->anchored && !is_real_scalar(result) ? 0 : arguments->count;
+  while (reused < arguments->count && !arguments->emptied[reused]) reused++;
+  if (reused < arguments->count) {
+    arguments->emptied[reused]->array = result;
+    arguments->emptied[reused] = NULL;
+    lua_pushvalue(L, arguments->first + reused);
+  } else {
+    apl_push_result(L, engine, result, arguments->anchored);
+  }
+  apl_recycle_arguments(L, engine, arguments);
+  return 1;
+}
+
+/* Leaves on top of the stack a temporary with the array of the value at index 1. */
+static apl_value *as_temporary(lua_State *L, apl_value *value) {
+  lua_settop(L, 1);
+  if (value->temporary) return value;
+  apl_value *copy = apl_push_empty(L, apl_engine_of(L));
+  copy->array = apl_retain(value->array);
+  if (value->anchored) apl_share_anchors(L, 1, 2, copy);
+  return copy;
+}
+
+/* Share(value): a temporary that stays good whatever happens to the variable. Here and below,
+ * anything that is not an array's userdata is passed through. */
+static int share(lua_State *L) {
+  apl_value *value = apl_to_value(L, 1);
+  if (value)
+    as_temporary(L, value);
+  else
+    lua_settop(L, 1);
+  return 1;
+}
+
+/* Own(value, old): the value for a variable to hold, in place of `old`, which is freed. */
+static int own(lua_State *L) {
+  apl_value *value = apl_to_value(L, 1);
+  apl_value *old = apl_to_value(L, 2);
+  if (old && old != value && old->array)
+    apl_recycle(L, lua_touserdata(L, APL_ENGINE_INDEX), 2, old);
+  if (value && value != old)
+    as_temporary(L, value)->temporary = false;
+  else
+    lua_settop(L, 1);
+  return 1;
+}
+
+/* Move(variable): a variable's value as a temporary, at its last use. */
+static int move(lua_State *L) {
+  apl_value *value = apl_to_value(L, 1);
+  if (value) value->temporary = !value->exported;
+  lua_settop(L, 1);
+  return 1;
+}
+
+static int free_values(lua_State *L, bool only_temporaries) {
+  apl_engine *engine = lua_touserdata(L, APL_ENGINE_INDEX);
+  for (int index = lua_gettop(L); index > 0; index--) {
+    apl_value *value = apl_to_value(L, index);
+    if (value && value->array && (value->temporary || !only_temporaries))
+      apl_recycle(L, engine, index, value);
+  }
+  return 0;
+}
+
+/* Free(variables…) */
+static int free_variables(lua_State *L) { return free_values(L, false); }
+
+/* Discard(values…): what a function does to arguments that it ignores. */
+static int discard(lua_State *L) { return free_values(L, true); }
+
+/* Vector(list): the vector whose items are the values in a Lua list. */
+static int vector(lua_State *L) {
+  enum { LIST = 1, ITEM };
+  apl_engine *engine = apl_engine_of(L);
+  luaL_checktype(L, LIST, LUA_TTABLE);
+  lua_settop(L, LIST);
+  int64_t count = (int64_t)lua_rawlen(L, LIST);
+  bool anchored = false;
+  for (int64_t i = 1; i <= count; i++, lua_pop(L, 1))
+    if (lua_rawgeti(L, LIST, i) != LUA_TNUMBER)
+      anchored |= apl_check_value(L, engine, ITEM)->anchored;
+
+  apl_builder builder;
+  apl_builder_start(engine->context, &builder, 1, &count);
+  for (int64_t i = 1; i <= count; i++, lua_pop(L, 1)) {
+    lua_rawgeti(L, LIST, i);
+    apl_value *value = apl_to_value(L, ITEM);
+    apl_builder_put(engine->context, &builder,
+                    value ? apl_retain(value->array) : number_at(L, engine->context, ITEM));
+    if (value && value->temporary && !anchored) apl_recycle(L, engine, ITEM, value);
+  }
+  return apl_push_result(L, engine, apl_builder_finish(engine->context, &builder), anchored);
+}
+
+const luaL_Reg apl_value_functions[] = {
+    {"Share", share},     {"Own", own},       {"Move", move}, {"Free", free_variables},
+    {"Discard", discard}, {"Vector", vector}, {NULL, NULL}};
