@@ -1,0 +1,38 @@
+/* How the items of two arguments meet. Extension of a scalar, an axis, cells and outer products
+ * are all one pattern: item i of the result takes item (i ÷ repeat) mod count of each argument. */
+#ifndef APL_PRIMITIVES_SCALAR_PAIRING_H
+#define APL_PRIMITIVES_SCALAR_PAIRING_H
+
+#include "array/array.h"
+#include "array/scalar_op.h"
+
+typedef struct apl_argument {
+  apl_array *array;
+  int64_t repeat;
+  bool spare;
+} apl_argument;
+
+typedef struct apl_pairing {
+  apl_scalar_op op;
+  apl_argument left, right; /* the same, if the function is monadic */
+  int rank;                 /* of the result */
+  const int64_t *shape;
+  int64_t count;
+} apl_pairing;
+
+static inline int64_t apl_paired_index(const apl_argument *argument, int64_t index) {
+  if (argument->array->count == 1) return 0;
+  if (argument->repeat > 1) index /= argument->repeat;
+  return index < argument->array->count ? index : index % argument->array->count;
+}
+
+/* Whether machine arithmetic applies to an array. If not, no fast path may touch its numbers. */
+static inline bool apl_is_machine_numbers(const apl_context *context, const apl_array *array) {
+  return apl_is_number_type(array->type) && context->settings.tower == APL_TOWER_MACHINE;
+}
+
+/* The result, which is not empty, for arguments that are both numbers or, under = and ≠, both
+ * characters. */
+apl_array *apl_apply_packed(apl_context *context, const apl_pairing *pairing);
+
+#endif
