@@ -1,0 +1,189 @@
+/* Copying a plane of items that are whole bytes.
+ *
+ *  - Rows that are runs on both sides: memcpy, or two overlapping moves for a short row.
+ *  - Rows that run backwards, or repeat one item: loops that the compiler vectorises.
+ *  - Columns that are runs in the source (a transposition): square tiles shuffled in registers.
+ *  - Anything else: item by item, along the longer axis. */
+#include "kernels/move.h"
+
+#include <string.h>
+
+#ifdef APL_AVX2
+#include <immintrin.h>
+#endif
+
+/* A template: each call with a constant `size` becomes a loop for items of that size. */
+#define FOR_EACH_SIZE static inline __attribute__((always_inline))
+
+enum { CACHE_LINE = 64, STRIP = 256 };
+
+/* Rows of `size` to 2×`size` bytes. The steps of `rows` are in bytes. */
+FOR_EACH_SIZE void copy_short_rows(char *target, const char *source, apl_stride rows, int64_t bytes,
+                                   int64_t size) {
+  for (int64_t row = 0; row < rows.length; row++) {
+    char *to = target + row * rows.target;
+    const char *from = source + row * rows.source;
+    memcpy(to, from, size);
+    memcpy(to + bytes - size, from + bytes - size, size);
+  }
+}
+
+static void copy_rows(char *target, const char *source, apl_stride rows, int64_t bytes) {
+  if (bytes > 64)
+    for (int64_t row = 0; row < rows.length; row++)
+      memcpy(target + row * rows.target, source + row * rows.source, bytes);
+  else if (bytes > 32)
+    copy_short_rows(target, source, rows, bytes, 32);
+  else if (bytes > 16)
+    copy_short_rows(target, source, rows, bytes, 16);
+  else if (bytes > 8)
+    copy_short_rows(target, source, rows, bytes, 8);
+  else if (bytes > 4)
+    copy_short_rows(target, source, rows, bytes, 4);
+  else if (bytes > 1)
+    copy_short_rows(target, source, rows, bytes, 2);
+  else
+    copy_short_rows(target, source, rows, 1, 1);
+}
+
+FOR_EACH_SIZE void copy_line(char *restrict target, const char *restrict source, apl_stride line,
+                             int64_t size) {
+  if (line.target == 1 && line.source == -1) {
+    for (int64_t i = 0; i < line.length; i++) memcpy(target + i * size, source - i * size, size);
+  } else if (line.target == 1 && line.source == 0) {
+    for (int64_t i = 0; i < line.length; i++) memcpy(target + i * size, source, size);
+  } else {
+#pragma GCC unroll 4
+    for (int64_t i = 0; i < line.length; i++)
+      memcpy(target + i * line.target * size, source + i * line.source * size, size);
+  }
+}
+
+static void copy_lines(char *target, const char *source, apl_stride lines, apl_stride line,
+                       int64_t size) {
+  for (int64_t i = 0; i < lines.length; i++) {
+    char *to = target + i * lines.target * size;
+    const char *from = source + i * lines.source * size;
+    switch (size) {
+    case 1: copy_line(to, from, line, 1); break;
+    case 2: copy_line(to, from, line, 2); break;
+    case 4: copy_line(to, from, line, 4); break;
+    case 8: copy_line(to, from, line, 8); break;
+    default: copy_line(to, from, line, 16); break;
+    }
+  }
+}
+
+/* Short rows are copied a column at a time, in strips that stay in the first-level cache. */
+static void copy_by_columns(char *target, const char *source, apl_stride rows, apl_stride columns,
+                            int64_t size) {
+  apl_stride strip = rows;
+  for (int64_t row = 0; row < rows.length; row += STRIP) {
+    strip.length = rows.length - row < STRIP ? rows.length - row : STRIP;
+    copy_lines(target + row * rows.target * size, source + row * rows.source * size, columns, strip,
+               size);
+  }
+}
+
+#ifdef APL_AVX2
+FOR_EACH_SIZE __m256i interleave(__m256i first, __m256i second, bool high, int64_t size) {
+  switch (size) {
+  case 1: return high ? _mm256_unpackhi_epi8(first, second) : _mm256_unpacklo_epi8(first, second);
+  case 2: return high ? _mm256_unpackhi_epi16(first, second) : _mm256_unpacklo_epi16(first, second);
+  case 4: return high ? _mm256_unpackhi_epi32(first, second) : _mm256_unpacklo_epi32(first, second);
+  default:
+    return high ? _mm256_unpackhi_epi64(first, second) : _mm256_unpacklo_epi64(first, second);
+  }
+}
+
+/* Two squares, each 16 bytes wide, one in each half of the registers. A perfect shuffle of a
+ * square's rows rotates the bits of each item's position by one, so log₂ side of them swap its row
+ * and its column. The steps are in bytes. */
+FOR_EACH_SIZE void transpose_tile(char *target, int64_t target_step, const char *source,
+                                  int64_t source_step, int64_t size) {
+  const int side = (int)(16 / size);
+  __m256i lines[16];
+  __m256i shuffled[16];
+  for (int i = 0; i < side; i++)
+    lines[i] = _mm256_loadu2_m128i((const void *)(source + (i + side) * source_step),
+                                   (const void *)(source + i * source_step));
+  for (int round = 0; round < __builtin_ctz(side); round++) {
+    for (int i = 0; i < side; i++)
+      shuffled[i] = interleave(lines[i / 2], lines[(i + side) / 2], i % 2, size);
+    for (int i = 0; i < side; i++) lines[i] = shuffled[i];
+  }
+  for (int i = 0; i < side; i++) _mm256_storeu_si256((void *)(target + i * target_step), lines[i]);
+}
+
+/* Goes in bands of rows that use a whole cache line of the source. The last tile on each axis
+ * overlaps the one before it. */
+FOR_EACH_SIZE void transpose_tiles(char *target, const char *source, apl_stride rows,
+                                   apl_stride columns, int64_t size) {
+  const int64_t height = 16 / size;
+  const int64_t width = 32 / size;
+  const int64_t band_height = CACHE_LINE / size;
+  for (int64_t band = 0; band < rows.length; band += band_height) {
+    for (int64_t left = 0; left < columns.length; left += width) {
+      int64_t column = left + width > columns.length ? columns.length - width : left;
+      for (int64_t top = band; top < band + band_height && top < rows.length; top += height) {
+        int64_t row = top + height > rows.length ? rows.length - height : top;
+        transpose_tile(target + (row * rows.target + column) * size, rows.target * size,
+                       source + (column * columns.source + row) * size, columns.source * size,
+                       size);
+      }
+    }
+  }
+}
+
+/* False if the plane is not a transposition with room for a tile. */
+static bool transpose(char *target, const char *source, apl_stride rows, apl_stride columns,
+                      int64_t size) {
+  if (rows.source != 1 || columns.target != 1) return false;
+  if (rows.length * size < 16 || columns.length * size < 32) return false;
+  switch (size) {
+  case 1: transpose_tiles(target, source, rows, columns, 1); return true;
+  case 2: transpose_tiles(target, source, rows, columns, 2); return true;
+  case 4: transpose_tiles(target, source, rows, columns, 4); return true;
+  case 8: transpose_tiles(target, source, rows, columns, 8); return true;
+  default: return false;
+  }
+}
+#endif
+
+static void copy(const apl_plane *plane, size_t item_size) {
+  int64_t size = (int64_t)item_size;
+  char *target = (char *)plane->target + plane->to * size;
+  const char *source = (const char *)plane->source + plane->from * size;
+  apl_stride rows = plane->rows;
+  apl_stride columns = plane->columns;
+  if (columns.target == 1 && columns.source == 1) {
+    copy_rows(target, source, (apl_stride){rows.length, rows.target * size, rows.source * size},
+              columns.length * size);
+    return;
+  }
+#ifdef APL_AVX2
+  if (transpose(target, source, rows, columns, size)) return;
+#endif
+  if (columns.length < 2 * APL_SHORT_AXIS && rows.length > columns.length)
+    copy_by_columns(target, source, rows, columns, size);
+  else
+    copy_lines(target, source, rows, columns, size);
+}
+
+/* Counting in the items' own width keeps the vector lanes narrow. */
+#define COUNT_UP(Unsigned)                                                                         \
+  {                                                                                                \
+    Unsigned next = (Unsigned)first;                                                               \
+    for (int64_t i = 0; i < count; i++) ((Unsigned *)items)[i] = next++;                           \
+  }
+
+static void count_up(void *items, apl_type type, int64_t first, int64_t count) {
+  switch (type) {
+  case APL_INT8: COUNT_UP(uint8_t) break;
+  case APL_INT16: COUNT_UP(uint16_t) break;
+  case APL_INT32: COUNT_UP(uint32_t) break;
+  default: COUNT_UP(uint64_t) break;
+  }
+}
+
+APL_DEFINE_KERNELS(move) = {.copy = copy, .count_up = count_up};
