@@ -1,0 +1,121 @@
+/* Short runs would mispredict a loop's end at every item. So each run is written as whole vectors,
+ * and the next run overwrites the excess; only the last few are written exactly. With one count for
+ * all and AVX2, a shuffle makes as many runs as fit in a vector. */
+#include "kernels/replicate.h"
+
+#include "kernels/moves.h"
+
+enum { VECTOR = 32 };
+
+static int64_t sum(const int64_t *counts, int64_t count) {
+  int64_t total = 0;
+  for (int64_t i = 0; i < count; i++) total += counts[i];
+  return total;
+}
+
+/* Writes at least one vector of copies of an item, and less than one more than `bytes`. */
+APL_MOVE_TEMPLATE void flood(size_t size, char *target, size_t bytes, const char *item) {
+  uint64_t low = 0;
+  memcpy(&low, item, size < 8 ? size : 8);
+  if (size < 8 && __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__) low >>= 64 - 8 * size;
+  if (size < 8) low *= UINT64_MAX / apl_ones_below(8 * (int64_t)size);
+  uint64_t high = low;
+  if (size == 16) memcpy(&high, item + 8, 8);
+  uint64_t copies __attribute__((vector_size(VECTOR))) = {low, high, low, high};
+  size_t done = 0;
+  do {
+    memcpy(target + done, &copies, VECTOR);
+    done += VECTOR;
+  } while (done < bytes);
+}
+
+/* The count of item i is counts[i * step]. */
+APL_MOVE_TEMPLATE void write_runs(size_t size, char *target, int64_t room, const char *source,
+                                  const int64_t *counts, int64_t step, int64_t count,
+                                  int64_t *written) {
+  int64_t at = 0;
+  for (int64_t i = 0; i < count; i++) {
+    int64_t times = counts[i * step];
+    if (__builtin_expect(at + times + (int64_t)(VECTOR / size) <= room, 1))
+      flood(size, target + (size_t)at * size, (size_t)times * size, source + (size_t)i * size);
+    else
+      for (int64_t copy = 0; copy < times; copy++)
+        apl_move_item(size, target, at + copy, source, i);
+    at += times;
+  }
+  *written = at;
+}
+
+static int64_t runs(size_t size, void *target, int64_t room, const void *source,
+                    const int64_t *counts, int64_t step, int64_t count) {
+  int64_t written = 0;
+  APL_WITH_SIZE(write_runs, size, target, room, source, counts, step, count, &written)
+  return written;
+}
+
+static int64_t replicate(size_t size, void *target, int64_t room, const void *source,
+                         const int64_t *counts, int64_t count) {
+  return runs(size, target, room, source, counts, 1, count);
+}
+
+/* Returns how many items it has dealt with. */
+static int64_t repeat_by_shuffles(size_t size, char *target, const char *source, int64_t count,
+                                  int64_t times) {
+  int64_t done = 0;
+#ifdef APL_AVX2
+  size_t run = size * (size_t)times;
+  if (2 * run > VECTOR || count < 4 * VECTOR) return 0;
+  uint8_t bytes[VECTOR];
+  for (unsigned i = 0; i < VECTOR; i++) bytes[i] = (uint8_t)(i / run * size + (i & (size - 1)));
+  __m256i order = _mm256_loadu_si256((const void *)bytes);
+  for (int64_t step = (int64_t)(VECTOR / run); done + VECTOR <= count; done += step) {
+    __m128i items = _mm_loadu_si128((const void *)(source + (size_t)done * size));
+    _mm256_storeu_si256((void *)(target + (size_t)done * run),
+                        _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(items), order));
+  }
+#else
+  (void)size, (void)target, (void)source, (void)count, (void)times;
+#endif
+  return done;
+}
+
+static void repeat(size_t size, void *target, const void *source, int64_t count, int64_t times) {
+  int64_t done = repeat_by_shuffles(size, target, source, count, times);
+  runs(size, (char *)target + (size_t)(done * times) * size, (count - done) * times,
+       (const char *)source + (size_t)done * size, &times, 0, count - done);
+}
+
+/* Bits are spread `times` apart, and a multiplication fills the gaps. */
+static void repeat_bits(uint64_t *target, const uint64_t *source, int64_t count, int64_t times) {
+  int64_t step = 64 / times;
+  uint64_t starts = 0;
+  for (int64_t i = 0; i < step; i++) starts |= (uint64_t)1 << i * times;
+  apl_bit_writer writer = apl_open_bits(target, 0);
+  for (int64_t at = 0; at < count; at += step) {
+    int64_t taken = apl_min(step, count - at);
+    uint64_t spread = apl_deposit_bits(apl_read_bits(source, at, taken), starts);
+    apl_append_bits(&writer, spread * apl_ones_below(times), taken * times);
+  }
+  apl_close_bits(&writer);
+}
+
+static int64_t replicate_bits(uint64_t *target, int64_t start, int64_t room, const uint64_t *source,
+                              const int64_t *counts, int64_t count) {
+  apl_bit_writer writer = apl_open_bits(target, start);
+  int64_t written = 0;
+  for (int64_t i = 0; i < count && written < room; i++) {
+    uint64_t copies = -(uint64_t)apl_get_bit(source, i);
+    int64_t times = counts[i];
+    written += times;
+    for (; times > 63; times -= 63) apl_append_bits(&writer, copies >> 1, 63);
+    apl_append_bits(&writer, copies & apl_ones_below(times), times);
+  }
+  apl_close_bits(&writer);
+  return written;
+}
+
+APL_DEFINE_KERNELS(replicate) = {.sum = sum,
+                                 .repeat = repeat,
+                                 .replicate = replicate,
+                                 .repeat_bits = repeat_bits,
+                                 .replicate_bits = replicate_bits};

@@ -1,0 +1,83 @@
+/* Indexing: brackets, ⌷ and pick. */
+#include "array/builder.h"
+#include "primitives/arguments.h"
+#include "primitives/select/select.h"
+#include "primitives/select/selection.h"
+
+apl_array *apl_pick(apl_context *context, apl_array *left, apl_array *right) {
+  if (left->rank > 1)
+    return apl_fail(context, APL_RANK_ERROR, "a path must be a scalar or vector, not of rank %d",
+                    left->rank);
+  apl_array *reached = apl_retain(right);
+  for (int64_t level = 0; reached && level < left->count; level++) {
+    apl_array *parent = reached;
+    int64_t position = apl_locate_step(context, parent, left, level);
+    reached = position >= 0 && apl_poll(context, 16) ? apl_item(context, parent, position) : NULL;
+    apl_release(parent);
+  }
+  return reached;
+}
+
+static apl_array *reach(apl_context *context, apl_array *array, apl_array *paths) {
+  apl_builder builder;
+  apl_builder_start(context, &builder, paths->rank, paths->shape);
+  for (int64_t i = 0; builder.array && i < paths->count; i++) {
+    apl_array *path = apl_reach_path(context, array, paths, i);
+    apl_builder_put(context, &builder, path ? apl_pick(context, path, array) : NULL);
+    apl_release(path);
+  }
+  return apl_builder_finish(context, &builder);
+}
+
+static apl_array *read_and_release(apl_context *context, apl_selection *selection,
+                                   apl_array *array) {
+  apl_array *result = apl_read_selection(context, selection, array, false);
+  apl_release_selection(selection);
+  return result;
+}
+
+apl_array *apl_index(apl_context *context, apl_array *array, int count,
+                     apl_array *const *subscripts) {
+  if (apl_reaches(array, count, subscripts)) return reach(context, array, subscripts[0]);
+  apl_selection selection;
+  if (!apl_select_brackets(context, &selection, array, count, subscripts)) return NULL;
+  return read_and_release(context, &selection, array);
+}
+
+/* Item i of `left` is the subscript of axes[i], or with no axes of axis i. */
+static apl_array *squad(apl_context *context, apl_array *left, apl_array *right, const int *axes) {
+  if (left->rank > 1)
+    return apl_fail(context, APL_RANK_ERROR,
+                    "the left argument of ⌷ must be a scalar or vector, not of rank %d",
+                    left->rank);
+  if (left->count > right->rank)
+    return apl_fail(context, APL_LENGTH_ERROR, "%lld subscript%s for an array of rank %d",
+                    (long long)left->count, left->count == 1 ? "" : "s", right->rank);
+  apl_array *subscripts[APL_MAX_RANK] = {NULL};
+  bool valid = true;
+  for (int i = 0; valid && i < left->count; i++) {
+    apl_array *subscript = apl_item(context, left, i);
+    subscripts[axes ? axes[i] : i] = subscript;
+    valid = subscript;
+  }
+  apl_selection selection;
+  valid = valid && apl_select_axes(context, &selection, right, right->rank, subscripts,
+                                   context->settings.origin);
+  for (int axis = 0; axis < right->rank; axis++) apl_release(subscripts[axis]);
+  return valid ? read_and_release(context, &selection, right) : NULL;
+}
+
+apl_array *apl_squad(apl_context *context, apl_array *left, apl_array *right) {
+  return squad(context, left, right, NULL);
+}
+
+apl_array *apl_squad_axis(apl_context *context, apl_array *left, apl_array *right,
+                          apl_array *axis) {
+  int axes[APL_MAX_RANK];
+  int count = apl_axis_list(context, axis, right->rank, axes);
+  if (count < 0) return NULL;
+  if (count != left->count)
+    return apl_fail(context, APL_LENGTH_ERROR, "⌷ needs one subscript an axis, not %lld for %d",
+                    (long long)left->count, count);
+  return squad(context, left, right, axes);
+}
