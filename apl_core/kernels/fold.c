@@ -1,0 +1,166 @@
+/* Folding rows and columns.
+ *
+ *  - Integer rows: plain loops, which the compiler may reorder.
+ *  - Short float rows: first to last, four rows at a time to hide the latency.
+ *  - Long float rows: 16 interleaved lanes, halved down to one, and then the items left over.
+ *  - Columns: four rows at a time, so that the totals are loaded and stored less often. */
+#include "kernels/fold.h"
+
+#include <math.h>
+
+#ifdef APL_AVX2
+#include <immintrin.h>
+#endif
+
+#define INLINE static inline __attribute__((always_inline))
+
+enum { LANES = 16, LONG_ROW = 64 };
+
+#define DEFINE_COLUMNS(name, Item, Total, step, identity)                                          \
+  static void name##_clear(void *totals, int64_t width) {                                          \
+    for (int64_t i = 0; i < width; i++) ((Total *)totals)[i] = identity;                           \
+  }                                                                                                \
+  static void name##_columns(void *restrict target, const void *restrict items, int64_t count,     \
+                             int64_t width, int64_t stride) {                                      \
+    Total *totals = target;                                                                        \
+    int64_t done = 0;                                                                              \
+    for (; done + 4 <= count; done += 4) {                                                         \
+      const Item *row = (const Item *)items + done * stride;                                       \
+      for (int64_t i = 0; i < width; i++) {                                                        \
+        Total total = totals[i];                                                                   \
+        for (int k = 0; k < 4; k++) total = step(total, row[k * stride + i]);                      \
+        totals[i] = total;                                                                         \
+      }                                                                                            \
+    }                                                                                              \
+    for (; done < count; done++) {                                                                 \
+      const Item *row = (const Item *)items + done * stride;                                       \
+      for (int64_t i = 0; i < width; i++) totals[i] = step(totals[i], row[i]);                     \
+    }                                                                                              \
+  }
+
+#define DEFINE_INTEGER_FOLD(name, Item, Total, step, identity)                                     \
+  DEFINE_COLUMNS(name, Item, Total, step, identity)                                                \
+  static void name##_rows(void *totals, const void *items, int64_t count, int64_t length) {        \
+    const Item *row = items;                                                                       \
+    for (int64_t done = 0; done < count; done++, row += length) {                                  \
+      Total total = identity;                                                                      \
+      for (int64_t i = 0; i < length; i++) total = step(total, row[i]);                            \
+      ((Total *)totals)[done] = total;                                                             \
+    }                                                                                              \
+  }
+
+DEFINE_INTEGER_FOLD(sum_8, int8_t, int32_t, APL_PLUS, 0)
+DEFINE_INTEGER_FOLD(sum_16, int16_t, int32_t, APL_PLUS, 0)
+DEFINE_INTEGER_FOLD(sum_32, int32_t, int64_t, APL_PLUS, 0)
+DEFINE_INTEGER_FOLD(sum_64, uint64_t, uint64_t, APL_PLUS, 0)
+DEFINE_INTEGER_FOLD(product_64, uint64_t, uint64_t, APL_TIMES, 1)
+DEFINE_INTEGER_FOLD(maximum_8, int8_t, int8_t, APL_GREATER_OF, INT8_MIN)
+DEFINE_INTEGER_FOLD(maximum_16, int16_t, int16_t, APL_GREATER_OF, INT16_MIN)
+DEFINE_INTEGER_FOLD(maximum_32, int32_t, int32_t, APL_GREATER_OF, INT32_MIN)
+DEFINE_INTEGER_FOLD(maximum_64, int64_t, int64_t, APL_GREATER_OF, INT64_MIN)
+DEFINE_INTEGER_FOLD(minimum_8, int8_t, int8_t, APL_LESSER_OF, INT8_MAX)
+DEFINE_INTEGER_FOLD(minimum_16, int16_t, int16_t, APL_LESSER_OF, INT16_MAX)
+DEFINE_INTEGER_FOLD(minimum_32, int32_t, int32_t, APL_LESSER_OF, INT32_MAX)
+DEFINE_INTEGER_FOLD(minimum_64, int64_t, int64_t, APL_LESSER_OF, INT64_MAX)
+
+INLINE double float_step(apl_fold_kind kind, double left, double right) {
+  switch (kind) {
+  case APL_FOLD_SUM: return left + right;
+  case APL_FOLD_PRODUCT: return left * right;
+  case APL_FOLD_MAXIMUM: return apl_greater_float(left, right);
+  default: return apl_lesser_float(left, right);
+  }
+}
+
+#ifdef APL_AVX2
+/* All ones is a NaN, so the extremes need no blend. */
+INLINE __m256d vector_step(apl_fold_kind kind, __m256d left, __m256d right) {
+  __m256d not_a_number = _mm256_cmp_pd(right, right, _CMP_UNORD_Q);
+  switch (kind) {
+  case APL_FOLD_SUM: return _mm256_add_pd(left, right);
+  case APL_FOLD_PRODUCT: return _mm256_mul_pd(left, right);
+  case APL_FOLD_MAXIMUM: return _mm256_or_pd(_mm256_max_pd(right, left), not_a_number);
+  default: return _mm256_or_pd(_mm256_min_pd(right, left), not_a_number);
+  }
+}
+
+INLINE double fold_lanes(apl_fold_kind kind, const double *items, int64_t length) {
+  __m256d lanes[4];
+  for (int k = 0; k < 4; k++) lanes[k] = _mm256_loadu_pd(items + 4 * k);
+  for (int64_t i = LANES; i < length; i += LANES)
+    for (int k = 0; k < 4; k++)
+      lanes[k] = vector_step(kind, lanes[k], _mm256_loadu_pd(items + i + 4 * k));
+  __m256d four = vector_step(kind, vector_step(kind, lanes[0], lanes[2]),
+                             vector_step(kind, lanes[1], lanes[3]));
+  double total =
+      float_step(kind, float_step(kind, four[0], four[2]), float_step(kind, four[1], four[3]));
+  return total != total ? NAN : total;
+}
+#else
+INLINE double fold_lanes(apl_fold_kind kind, const double *items, int64_t length) {
+  double lanes[LANES];
+  for (int k = 0; k < LANES; k++) lanes[k] = items[k];
+  for (int64_t i = LANES; i < length; i += LANES)
+    for (int k = 0; k < LANES; k++) lanes[k] = float_step(kind, lanes[k], items[i + k]);
+  for (int half = LANES / 2; half > 0; half /= 2)
+    for (int k = 0; k < half; k++) lanes[k] = float_step(kind, lanes[k], lanes[k + half]);
+  return lanes[0] != lanes[0] ? NAN : lanes[0];
+}
+#endif
+
+INLINE void float_rows(apl_fold_kind kind, double *totals, const double *row, int64_t count,
+                       int64_t length) {
+  int64_t done = 0;
+  for (; length < LONG_ROW && done + 4 <= count; done += 4, row += 4 * length) {
+    double four[4] = {row[0], row[length], row[2 * length], row[3 * length]};
+    for (int64_t i = 1; i < length; i++)
+      for (int k = 0; k < 4; k++) four[k] = float_step(kind, four[k], row[k * length + i]);
+    for (int k = 0; k < 4; k++) totals[done + k] = four[k];
+  }
+  for (; done < count; done++, row += length) {
+    int64_t taken = length < LONG_ROW ? 1 : length - length % LANES;
+    double total = length < LONG_ROW ? row[0] : fold_lanes(kind, row, taken);
+    for (; taken < length; taken++) total = float_step(kind, total, row[taken]);
+    totals[done] = total;
+  }
+}
+
+#define DEFINE_FLOAT_FOLD(name, kind, step, identity)                                              \
+  DEFINE_COLUMNS(name, double, double, step, identity)                                             \
+  static void name##_rows(void *totals, const void *items, int64_t count, int64_t length) {        \
+    float_rows(kind, totals, items, count, length);                                                \
+  }
+
+DEFINE_FLOAT_FOLD(sum_float, APL_FOLD_SUM, APL_PLUS, -0.0)
+DEFINE_FLOAT_FOLD(product_float, APL_FOLD_PRODUCT, APL_TIMES, 1)
+DEFINE_FLOAT_FOLD(maximum_float, APL_FOLD_MAXIMUM, apl_greater_float, -INFINITY)
+DEFINE_FLOAT_FOLD(minimum_float, APL_FOLD_MINIMUM, apl_lesser_float, INFINITY)
+
+static uint64_t magnitude(const int64_t *items, int64_t count) {
+  uint64_t changes = 0; /* the highest is where the copies of the sign end */
+  for (int64_t i = 0; i < count; i++) changes |= (uint64_t)items[i] ^ (uint64_t)items[i] << 1;
+  return changes;
+}
+
+#define FOLDER(name, total_type)                                                                   \
+  { total_type, name##_rows, name##_clear, name##_columns }
+
+APL_DEFINE_KERNELS(fold) = {
+    .folders[APL_FOLD_SUM] = {[APL_INT8] = FOLDER(sum_8, APL_INT32),
+                              FOLDER(sum_16, APL_INT32),
+                              FOLDER(sum_32, APL_INT64),
+                              FOLDER(sum_64, APL_INT64),
+                              FOLDER(sum_float, APL_FLOAT)},
+    .folders[APL_FOLD_PRODUCT] = {[APL_INT64] = FOLDER(product_64, APL_INT64),
+                                  FOLDER(product_float, APL_FLOAT)},
+    .folders[APL_FOLD_MAXIMUM] = {[APL_INT8] = FOLDER(maximum_8, APL_INT8),
+                                  FOLDER(maximum_16, APL_INT16),
+                                  FOLDER(maximum_32, APL_INT32),
+                                  FOLDER(maximum_64, APL_INT64),
+                                  FOLDER(maximum_float, APL_FLOAT)},
+    .folders[APL_FOLD_MINIMUM] = {[APL_INT8] = FOLDER(minimum_8, APL_INT8),
+                                  FOLDER(minimum_16, APL_INT16),
+                                  FOLDER(minimum_32, APL_INT32),
+                                  FOLDER(minimum_64, APL_INT64),
+                                  FOLDER(minimum_float, APL_FLOAT)},
+    .magnitude = magnitude};

@@ -1,0 +1,150 @@
+/* Scan.
+ *
+ *  - + × ⌈ ⌊ on real numbers, and + on complex ones: a kernel, from first to last, with separate
+ *    planes on separate cores. The type of an integer sum comes from the range of the items.
+ *  - A long sum of integers is cut into segments, whose totals are found first.
+ *  - -\ is +\ once the signs are changed.
+ *  - Boolean functions on Booleans: bits.c.
+ *  - All else: cells.c, in linear time if the function is associative or -. */
+#include "kernels/scan.h"
+#include "array/items.h"
+#include "array/shape.h"
+#include "array/threads.h"
+#include "kernels/convert.h"
+#include "primitives/reduce/bits.h"
+#include "primitives/reduce/cells.h"
+#include "primitives/reduce/fold.h"
+#include "primitives/reduce/reduce.h"
+#include "primitives/reduce/totals.h"
+
+enum { BLOCK = 1024, SEGMENT = 1 << 15, LONGEST_TASK = 1 << 20 };
+
+typedef struct scan_job {
+  const apl_context *context;
+  apl_scanner scanner;
+  const apl_array *right;
+  apl_array *result;
+  int64_t plane, inner, task_size;
+  int parts;                /* 2 if complex numbers are being scanned as pairs of floats */
+  const apl_array *carries; /* the running totals of the segments of one row, or NULL */
+} scan_job;
+
+static void scan_task(void *argument, int64_t task, int worker) {
+  (void)worker;
+  const scan_job *job = argument;
+  apl_type type = job->result->type;
+  size_t size = apl_item_size(type);
+  union {
+    int32_t narrow[BLOCK];
+    int64_t wide[BLOCK];
+    double floats[BLOCK];
+  } block;
+  int64_t first = task * job->task_size;
+  int64_t end = apl_min(first + job->task_size, job->result->count);
+  for (int64_t start = first; start < end; start += BLOCK) {
+    int64_t count = apl_min(BLOCK, end - start);
+    bool carried = job->carries && start == first && task > 0;
+    const void *items = &block;
+    if (type != job->right->type || carried)
+      APL_KERNELS(job->context, convert)
+          ->convert(&block, type, 0, job->right->data, job->right->type, start, count);
+    else
+      items = (const char *)job->right->data + (size_t)start * size;
+    if (carried && type == APL_INT32)
+      block.narrow[0] += (int32_t)apl_get_integer(job->carries, task - 1);
+    else if (carried)
+      block.wide[0] += apl_get_integer(job->carries, task - 1);
+    job->scanner((char *)job->result->data + (size_t)start * size, items, count * job->parts,
+                 start % job->plane * job->parts, job->plane * job->parts, job->inner * job->parts);
+  }
+}
+
+/* `carries`, if not NULL, lets the one row be scanned a segment at a time. */
+static apl_array *scan_as(apl_context *context, apl_scalar_op op, apl_type type, apl_array *right,
+                          int axis, const apl_array *carries) {
+  apl_along along = apl_view_along(right, axis);
+  bool pairs = type == APL_COMPLEX;
+  scan_job job = {
+      .context = context,
+      .scanner =
+          APL_KERNELS(context, scan)->scanners[apl_fold_kind_of(op)][pairs ? APL_FLOAT : type],
+      .right = right,
+      .result = apl_new(context, type, right->rank, right->shape),
+      .plane = carries ? SEGMENT : along.length * along.inner,
+      .inner = along.inner,
+      .parts = pairs ? 2 : 1,
+      .carries = carries};
+  if (!job.result) return NULL;
+  if (job.plane < right->count && job.plane <= LONGEST_TASK) {
+    job.task_size = job.plane * apl_max(1, SEGMENT / job.plane);
+    int64_t tasks = (right->count + job.task_size - 1) / job.task_size;
+    bool done = apl_parallel(context, tasks, right->count / 2, scan_task, &job);
+    return done ? job.result : apl_abandon(job.result);
+  }
+  job.task_size = SEGMENT;
+  for (int64_t task = 0; task * SEGMENT < right->count; task++) {
+    scan_task(&job, task, 0);
+    if (!apl_poll(context, apl_min(SEGMENT, right->count))) return apl_abandon(job.result);
+  }
+  return job.result;
+}
+
+static apl_array *sum_in_segments(apl_context *context, apl_type type, apl_array *right, int axis) {
+  int64_t shape[] = {right->count / SEGMENT, SEGMENT};
+  apl_array *segments = apl_slice(context, right, 0, 2, shape);
+  apl_array *totals = segments ? apl_fold(context, APL_ADD, segments, 1) : NULL;
+  apl_array *carries = totals ? scan_as(context, APL_ADD, APL_INT64, totals, 0, NULL) : NULL;
+  apl_array *result = carries ? scan_as(context, APL_ADD, type, right, axis, carries) : NULL;
+  apl_release(carries);
+  apl_release(totals);
+  apl_release(segments);
+  return result;
+}
+
+static apl_array *scan_integers(apl_context *context, apl_scalar_op op, apl_array *right,
+                                int axis) {
+  int64_t length = right->shape[axis];
+  apl_type type = APL_FLOAT;
+  if (op == APL_ADD) {
+    apl_range range = {0, right->type <= APL_INT8    ? 128
+                          : right->type == APL_INT16 ? 0x1p15
+                                                     : 0x1p63};
+    if (range.greatest * (double)length > INT32_MAX && !apl_range_of(context, right, &range))
+      return NULL;
+    type = apl_common_type(APL_INT32,
+                           apl_type_for_magnitude(apl_range_magnitude(range) * (double)length));
+  }
+  if (type == APL_FLOAT) {
+    apl_array *wrapped = scan_as(context, op, APL_INT64, right, axis, NULL);
+    return apl_exact_or_rounded(context, wrapped,
+                                wrapped ? scan_as(context, op, type, right, axis, NULL) : NULL);
+  }
+  if (length == right->count && length >= 4 * SEGMENT && apl_worker_count(context, length / 2) > 1)
+    return sum_in_segments(context, type, right, axis);
+  return scan_as(context, op, type, right, axis, NULL);
+}
+
+static apl_array *scan_numbers(apl_context *context, apl_scalar_op op, apl_array *right, int axis) {
+  bool boolean = apl_truth_table(op) != 0;
+  if (right->type == APL_BIT && boolean) return apl_scan_bits(context, op, right, axis);
+  if (apl_is_integer_type(right->type) && (op == APL_ADD || op == APL_MULTIPLY))
+    return scan_integers(context, op, right, axis);
+  if (op == APL_ADD || apl_can_fold(op, right->type))
+    return scan_as(context, op, right->type, right, axis, NULL);
+  if (!boolean && op != APL_SUBTRACT) return apl_scan_cells(context, op, right, axis);
+
+  apl_array *items =
+      boolean ? apl_narrow_to_bits(context, right) : apl_alternate_signs(context, right, axis);
+  if (!items) return NULL;
+  apl_array *result = items == right ? apl_scan_cells(context, op, right, axis)
+                                     : scan_numbers(context, boolean ? op : APL_ADD, items, axis);
+  apl_release(items);
+  return result;
+}
+
+apl_array *apl_scan_scalar(apl_context *context, apl_scalar_op op, apl_array *right, int axis) {
+  if (right->count <= 1 || right->shape[axis] == 1) return apl_retain(right);
+  if (apl_is_number_type(right->type) && context->settings.tower == APL_TOWER_MACHINE)
+    return scan_numbers(context, op, right, axis);
+  return apl_scan_cells(context, op, right, axis);
+}
