@@ -3,6 +3,7 @@
  *  - Rows that are runs on both sides: memcpy, or two overlapping moves for a short row.
  *  - Rows that run backwards, or repeat one item: loops that the compiler vectorises.
  *  - Columns that are runs in the source (a transposition): square tiles shuffled in registers.
+ *  - Many very short rows or columns of small items: byte shuffles, worked out once for the plane.
  *  - Anything else: item by item, along the longer axis. */
 #include "kernels/move.h"
 
@@ -15,7 +16,7 @@
 /* A template: each call with a constant `size` becomes a loop for items of that size. */
 #define FOR_EACH_SIZE static inline __attribute__((always_inline))
 
-enum { CACHE_LINE = 64, STRIP = 256 };
+enum { CACHE_LINE = 64, STRIP = 256, VECTOR = 16, SHUFFLED_FROM = 1024 };
 
 /* Rows of `size` to 2×`size` bytes. The steps of `rows` are in bytes. */
 FOR_EACH_SIZE void copy_short_rows(char *target, const char *source, apl_stride rows, int64_t bytes,
@@ -148,6 +149,103 @@ static bool transpose(char *target, const char *source, apl_stride rows, apl_str
   default: return false;
   }
 }
+
+/* A group is as many lines as a vector of 16 bytes has items, so every group has the same layout in
+ * whole vectors. A recipe makes one vector of a group's target from windows on its source. */
+typedef struct recipe {
+  int64_t target;      /* the vector's place in the group */
+  int8_t kept[VECTOR]; /* ¯1 where the target has a gap */
+  int window_count;
+  int64_t windows[VECTOR];
+  int8_t shuffles[VECTOR][VECTOR];
+} recipe;
+
+/* `line` is the short axis. Its items are next to each other in the target, or else those of
+ * `lines` are. */
+static void write_recipe(recipe *recipe, int64_t vector, apl_stride lines, apl_stride line,
+                         int64_t size) {
+  const int64_t DONE = INT64_MAX;
+  int64_t places[VECTOR]; /* of each byte, in the source */
+  bool apart = lines.target == 1;
+  recipe->target = vector * (apart ? line.target * size : VECTOR);
+  for (int byte = 0; byte < VECTOR; byte++) {
+    int64_t item = (vector * VECTOR + byte) / size;
+    int64_t which = apart ? byte / size : item / lines.target;
+    int64_t within = apart ? vector : item % lines.target;
+    bool gap = within >= line.length;
+    recipe->kept[byte] = gap ? -1 : 0;
+    places[byte] = gap ? DONE : (which * lines.source + within * line.source) * size + byte % size;
+  }
+  for (recipe->window_count = 0;; recipe->window_count++) {
+    int64_t window = DONE;
+    for (int byte = 0; byte < VECTOR; byte++)
+      if (places[byte] < window) window = places[byte];
+    if (window == DONE) return;
+    recipe->windows[recipe->window_count] = window;
+    for (int byte = 0; byte < VECTOR; byte++) {
+      bool inside = places[byte] < window + VECTOR;
+      recipe->shuffles[recipe->window_count][byte] = (int8_t)(inside ? places[byte] - window : -1);
+      if (inside) places[byte] = DONE;
+    }
+  }
+}
+
+static inline __m256i load_pair(const void *first, int64_t distance) {
+  return _mm256_loadu2_m128i((const void *)((const char *)first + distance), first);
+}
+
+static inline __m256i load_twice(const int8_t *bytes) {
+  return _mm256_broadcastsi128_si256(_mm_loadu_si128((const void *)bytes));
+}
+
+/* Follows a recipe in four groups at a time. The steps of `groups` are in bytes. */
+static void follow_recipe(const recipe *recipe, char *target, const char *source,
+                          apl_stride groups) {
+  __m256i kept = load_twice(recipe->kept);
+  bool has_gaps = !_mm256_testz_si256(kept, kept);
+  for (int64_t group = 0; group < groups.length; group += 4) {
+    char *to = target + group * groups.target + recipe->target;
+    const char *from = source + group * groups.source;
+    __m256i pairs[2] = {_mm256_setzero_si256(), _mm256_setzero_si256()};
+    for (int64_t i = 0; has_gaps && i < 2; i++)
+      pairs[i] = kept & load_pair(to + 2 * i * groups.target, groups.target);
+    for (int window = 0; window < recipe->window_count; window++) {
+      __m256i shuffle = load_twice(recipe->shuffles[window]);
+      for (int64_t i = 0; i < 2; i++)
+        pairs[i] |= _mm256_shuffle_epi8(
+            load_pair(from + recipe->windows[window] + 2 * i * groups.source, groups.source),
+            shuffle);
+    }
+    for (int64_t i = 0; i < 2; i++)
+      _mm256_storeu2_m128i((void *)(to + (2 * i + 1) * groups.target),
+                           (void *)(to + 2 * i * groups.target), pairs[i]);
+  }
+}
+
+/* Returns how many of the lines it copied. A group is always left over, because the windows and
+ * gaps of the one before reach into it. */
+static int64_t shuffle_lines(char *target, const char *source, apl_stride lines, apl_stride line,
+                             int64_t size, bool owns_gaps) {
+  bool apart = lines.target == 1;
+  int64_t vector_count = apart ? line.length : lines.target;
+  if (size > 4 || lines.length < SHUFFLED_FROM || lines.source < 1) return 0;
+  if (!apart && (line.target != 1 || (line.length < lines.target && !owns_gaps))) return 0;
+  if (vector_count * size > VECTOR || lines.source * size > VECTOR) return 0;
+  bool runs = !apart && (line.source == 1 || line.length < lines.target);
+  if (runs && lines.target * size > 4) return 0; /* such rows are as quick one by one */
+  recipe recipes[VECTOR];
+  for (int64_t i = 0; i < vector_count; i++) write_recipe(&recipes[i], i, lines, line, size);
+  int64_t per_group = VECTOR / size;
+  int64_t group_count = (lines.length / per_group - 1) / 4 * 4;
+  apl_stride groups = {0, VECTOR * lines.target, VECTOR * lines.source};
+  for (int64_t done = 0; done < group_count; done += groups.length) {
+    groups.length = group_count - done < STRIP / 4 ? group_count - done : STRIP / 4;
+    for (int64_t i = 0; i < vector_count; i++)
+      follow_recipe(&recipes[i], target + done * groups.target, source + done * groups.source,
+                    groups);
+  }
+  return group_count * per_group;
+}
 #endif
 
 static void copy(const apl_plane *plane, size_t item_size) {
@@ -156,15 +254,23 @@ static void copy(const apl_plane *plane, size_t item_size) {
   const char *source = (const char *)plane->source + plane->from * size;
   apl_stride rows = plane->rows;
   apl_stride columns = plane->columns;
-  if (columns.target == 1 && columns.source == 1) {
-    copy_rows(target, source, (apl_stride){rows.length, rows.target * size, rows.source * size},
-              columns.length * size);
-    return;
-  }
 #ifdef APL_AVX2
   if (transpose(target, source, rows, columns, size)) return;
+  bool by_rows = columns.length < VECTOR;
+  if (by_rows || columns.source > 1 || columns.target > 1) {
+    apl_stride lines = by_rows ? rows : columns;
+    apl_stride line = by_rows ? columns : rows;
+    int64_t done = shuffle_lines(target, source, lines, line, size, plane->owns_gaps);
+    target += done * lines.target * size;
+    source += done * lines.source * size;
+    rows.length -= by_rows ? done : 0;
+    columns.length -= by_rows ? 0 : done;
+  }
 #endif
-  if (columns.length < 2 * APL_SHORT_AXIS && rows.length > columns.length)
+  if (columns.target == 1 && columns.source == 1)
+    copy_rows(target, source, (apl_stride){rows.length, rows.target * size, rows.source * size},
+              columns.length * size);
+  else if (columns.length < 2 * APL_SHORT_AXIS && rows.length > columns.length)
     copy_by_columns(target, source, rows, columns, size);
   else
     copy_lines(target, source, rows, columns, size);

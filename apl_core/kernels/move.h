@@ -17,6 +17,7 @@ typedef struct apl_plane {
   const void *source;
   int64_t to, from;
   apl_stride rows, columns;
+  bool owns_gaps; /* no other thread touches the items between its rows in the target */
 } apl_plane;
 
 /* An axis shorter than this is not worth a loop of its own. */

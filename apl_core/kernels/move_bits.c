@@ -45,15 +45,13 @@ static inline uint64_t load_along(const uint64_t *words, int64_t start, int64_t 
   return reversed(load(words, start - count + 1, count)) >> (64 - count);
 }
 
-/* The same for whole words. Where the source is aligned too, `straddles` keeps the reads inside
- * it. */
+/* The same for whole words. Where the source is aligned too, `high` is `low`. */
 static void copy_words(uint64_t *restrict target, const uint64_t *restrict source, int64_t from,
                        int64_t step, int64_t count) {
   if (step < 0) from -= 63;
   const uint64_t *low = source + (from >> 6);
   int64_t offset = from & 63;
-  bool straddles = offset != 0;
-  const uint64_t *high = low + straddles;
+  const uint64_t *high = low + (offset != 0);
   int64_t rest = -offset & 63;
   if (step > 0) {
     for (int64_t i = 0; i < count; i++) target[i] = low[i] >> offset | high[i] << rest;
@@ -129,7 +127,7 @@ static void copy_short_rows(apl_plane plane) {
 static void copy_lines(const apl_plane *plane, apl_stride lines, apl_stride line) {
   for (int64_t i = 0; i < lines.length; i++)
     copy_short_rows((apl_plane){plane->target, plane->source, plane->to + i * lines.target,
-                                plane->from + i * lines.source, line, (apl_stride){1, 1, 1}});
+                                plane->from + i * lines.source, line, (apl_stride){1, 1, 1}, true});
 }
 
 /* In each square of side 2×`half` along the diagonal, swaps the two quarters off the diagonal. */

@@ -12,6 +12,7 @@
 
 enum {
   TILE_BYTES = 1 << 17,
+  SMALL_PLANE = 1 << 13, /* so many items of any type fit a tile */
   TILE_BITS = 1 << 19,
   TRANSPOSED_COLUMNS = 256, /* each is a cache line and perhaps a page of the source */
   CONVERTED_FROM = 64,      /* shorter rows are not converted one by one */
@@ -20,7 +21,7 @@ enum {
 
 typedef struct copy_job {
   apl_context *context;
-  const apl_array *target, *source;
+  apl_type type, source_type;
   apl_plane plane; /* the first one */
   int outer_rank;
   const apl_stride *outer; /* the axes that lead from plane to plane */
@@ -85,20 +86,19 @@ static void copy_boxes(const apl_plane *plane) {
   }
 }
 
-static void copy_plane(const copy_job *job, const apl_plane *plane) {
-  apl_type type = job->target->type;
-  if (type != job->source->type) {
+static void copy_plane(apl_context *context, const apl_plane *plane, apl_type type,
+                       apl_type source_type) {
+  if (type != source_type) {
     for (int64_t row = 0; row < plane->rows.length; row++)
-      APL_KERNELS(job->context, convert)
+      APL_KERNELS(context, convert)
           ->convert(plane->target, type, plane->to + row * plane->rows.target, plane->source,
-                    job->source->type, plane->from + row * plane->rows.source,
-                    plane->columns.length);
+                    source_type, plane->from + row * plane->rows.source, plane->columns.length);
   } else if (type == APL_BOXED) {
     copy_boxes(plane);
   } else if (type == APL_BIT) {
-    APL_KERNELS(job->context, move_bits)->copy(plane);
+    APL_KERNELS(context, move_bits)->copy(plane);
   } else {
-    APL_KERNELS(job->context, move)->copy(plane, apl_item_size(type));
+    APL_KERNELS(context, move)->copy(plane, apl_item_size(type));
   }
 }
 
@@ -119,7 +119,7 @@ static void copy_tile(const copy_job *job, int64_t index) {
   advance(&tile, tile.columns, column);
   tile.rows.length = apl_min(job->tile_height, tile.rows.length - row);
   tile.columns.length = apl_min(job->tile_width, tile.columns.length - column);
-  copy_plane(job, &tile);
+  copy_plane(job->context, &tile, job->type, job->source_type);
 }
 
 static void copy_task(void *argument, int64_t task, int worker) {
@@ -131,7 +131,7 @@ static void copy_task(void *argument, int64_t task, int worker) {
 
 /* Returns the number of tasks. */
 static int64_t cut_tiles(copy_job *job, int64_t count) {
-  apl_type type = job->target->type;
+  apl_type type = job->type;
   int64_t area = type == APL_BIT ? TILE_BITS : TILE_BYTES / (int64_t)apl_item_size(type);
   apl_stride rows = job->plane.rows;
   apl_stride columns = job->plane.columns;
@@ -147,13 +147,8 @@ static int64_t cut_tiles(copy_job *job, int64_t count) {
 }
 
 static bool run_job(apl_context *context, copy_job *job, int64_t count) {
-  enum { ONE_TILE = TILE_BYTES / sizeof(double complex) };
-  if (job->outer_rank == 0 && count <= ONE_TILE) {
-    copy_plane(job, &job->plane);
-    return apl_poll(context, count + 16);
-  }
   int64_t task_count = cut_tiles(job, count);
-  apl_type type = job->target->type;
+  apl_type type = job->type;
   if (type == APL_BIT || type == APL_BOXED) {
     for (int64_t task = 0; task < task_count; task++) {
       copy_task(job, task, 0);
@@ -178,13 +173,21 @@ bool apl_copy_block(apl_context *context, apl_array *target, apl_array *source,
   source = long_runs && target->type != APL_BOXED ? apl_retain(source)
                                                   : apl_convert(context, source, target->type);
   if (!source) return false;
-  copy_job job = {.context = context,
-                  .target = target,
-                  .source = source,
-                  .plane = {target->data, source->data, block.to, block.from, rows, columns},
-                  .outer_rank = block.rank,
-                  .outer = block.axes};
-  bool copied = run_job(context, &job, count);
+  bool owns_gaps = block.rank == 0 || block.axes[block.rank - 1].target > rows.target;
+  apl_plane plane = {target->data, source->data, block.to, block.from, rows, columns, owns_gaps};
+  bool copied = false;
+  if (block.rank == 0 && count <= SMALL_PLANE) {
+    copy_plane(context, &plane, target->type, source->type);
+    copied = apl_poll(context, count + 16);
+  } else {
+    copy_job job = {.context = context,
+                    .type = target->type,
+                    .source_type = source->type,
+                    .plane = plane,
+                    .outer_rank = block.rank,
+                    .outer = block.axes};
+    copied = run_job(context, &job, count);
+  }
   apl_release(source);
   return copied;
 }

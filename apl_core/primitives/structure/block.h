@@ -17,7 +17,8 @@ typedef struct apl_block_copy {
 } apl_block_copy;
 
 /* Copies as apl_copy_items does, on all cores if the block is large. The axes are used up. The
- * source may be the target, if the items read are not among those written. */
+ * source may be the target, if the items read are not among those written. A source of another
+ * type may be converted whole, so the block should then cover it. */
 bool apl_copy_block(apl_context *context, apl_array *target, apl_array *source,
                     apl_block_copy block);
 

@@ -81,11 +81,24 @@ static apl_array *rotate_rows(apl_context *context, const apl_array *amounts, ap
   int64_t width = right->shape[right->rank - 1];
   apl_array *result = apl_new(context, right->type, right->rank, right->shape);
   if (!result) return NULL;
+  /* Short rows move in copies of one size. What those spill is written over by the next ones. */
+  int64_t size = (int64_t)apl_item_size(right->type);
+  bool spilling = size > 0 && right->type != APL_BOXED && width * size <= SHORT_ROW_BYTES;
+  int64_t spill_end = spilling ? right->count - 2 * (int64_t)SHORT_ROW_BYTES / size : 0;
   for (int64_t row = 0, start = 0; start < right->count; row++, start += width) {
     int64_t front = wrapped(apl_get_integer(amounts, row), width);
-    if (!apl_copy_run(context, result, start, right, start + front, width - front) ||
-        !apl_copy_run(context, result, start + width - front, right, start, front))
-      return apl_abandon(result);
+    bool going = true;
+    if (start < spill_end) {
+      char *to = (char *)result->data + start * size;
+      const char *from = (const char *)right->data + start * size;
+      memcpy(to, from + front * size, SHORT_ROW_BYTES);
+      memcpy(to + (width - front) * size, from, SHORT_ROW_BYTES);
+      going = apl_poll(context, 4);
+    } else {
+      going = apl_copy_run(context, result, start, right, start + front, width - front) &&
+              apl_copy_run(context, result, start + width - front, right, start, front);
+    }
+    if (!going) return apl_abandon(result);
   }
   return apl_finish_rearranged(result, right);
 }
