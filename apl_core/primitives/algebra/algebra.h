@@ -7,4 +7,11 @@
 apl_array *apl_matrix_inverse(apl_context *context, apl_array *right);
 apl_array *apl_matrix_divide(apl_context *context, apl_array *left, apl_array *right);
 
+/* left⊤right and left⊥right */
+apl_array *apl_to_digits(apl_context *context, apl_array *left, apl_array *right);
+apl_array *apl_from_digits(apl_context *context, apl_array *left, apl_array *right);
+
+/* Whether every item is a number, of any tower; DOMAIN ERROR if not. Accepts NULL. */
+bool apl_check_numbers(apl_context *context, const apl_array *array, const char *glyph);
+
 #endif

@@ -12,6 +12,7 @@
 #include "kernels/bit_fold.h"
 #include "primitives/reduce/cells.h"
 #include "primitives/reduce/fold.h"
+#include "primitives/structure/structure.h"
 
 enum { AND = 8, OR = 14, DIFFERENT = 6, SAME = 9 };
 enum { WIDE = 32, WORDS_AT_ONCE = 1 << 15, WORK_OF_A_ROW = 4 };
@@ -231,7 +232,7 @@ apl_array *apl_reduce_bits(apl_context *context, apl_scalar_op op, apl_array *ri
     if (along.inner > 1 || is_parity(table) || (along.outer > 1 && along.length <= 256))
       return apl_fold(context, op, right, axis);
   }
-  apl_array *rows = apl_move_axis(context, apl_retain(right), axis, right->rank - 1);
+  apl_array *rows = apl_move_axis(context, right, axis, right->rank - 1);
   apl_array *result = rows ? reduce_decided(context, decision_of(table), rows) : NULL;
   apl_release(rows);
   return result;
@@ -241,10 +242,10 @@ apl_array *apl_scan_bits(apl_context *context, apl_scalar_op op, apl_array *righ
   unsigned table = apl_truth_table(op);
   if (is_associative(table) && apl_view_along(right, axis).inner >= WIDE)
     return down_columns(context, table, right, axis, true);
-  apl_array *rows = apl_move_axis(context, apl_retain(right), axis, right->rank - 1);
+  apl_array *rows = apl_move_axis(context, right, axis, right->rank - 1);
   if (!rows) return NULL;
   apl_array *result = is_parity(table) ? scan_parity(context, table == SAME, rows)
                                        : scan_decided(context, decision_of(table), rows);
   apl_release(rows);
-  return apl_move_axis(context, result, right->rank - 1, axis);
+  return apl_with_axis_moved(context, result, right->rank - 1, axis);
 }

@@ -12,16 +12,18 @@
 
 enum { WORK_OF_A_CALL = 50 };
 
-apl_array *apl_move_axis(apl_context *context, apl_array *array, int from, int to) {
+apl_array *apl_with_axis_moved(apl_context *context, apl_array *array, int from, int to) {
   if (!array || from == to) return array;
-  int targets[APL_MAX_RANK];
-  for (int axis = 0; axis < array->rank; axis++) {
-    int among_others = axis - (axis > from);
-    targets[axis] = axis == from ? to : among_others + (among_others >= to);
-  }
-  apl_array *moved = apl_transpose_to(context, array, targets);
+  apl_array *moved = apl_move_axis(context, array, from, to);
   apl_release(array);
   return moved;
+}
+
+apl_array *apl_with_shape(apl_context *context, apl_array *array, int rank, const int64_t *shape) {
+  if (!array) return NULL;
+  apl_array *result = apl_reshape_to(context, array, rank, shape);
+  apl_release(array);
+  return result;
 }
 
 apl_array *apl_major_cell(apl_context *context, apl_array *array, int64_t index) {
@@ -78,7 +80,7 @@ static apl_array *operand(apl_context *context, apl_array *cells, int64_t index)
 }
 
 apl_array *apl_reduce_cells(apl_context *context, apl_scalar_op op, apl_array *right, int axis) {
-  apl_array *cells = apl_move_axis(context, apl_retain(right), axis, 0);
+  apl_array *cells = apl_move_axis(context, right, axis, 0);
   if (!cells) return NULL;
   apl_array *total = operand(context, cells, cells->shape[0] - 1);
   for (int64_t i = cells->shape[0] - 1; total && i-- > 0;)
@@ -120,7 +122,7 @@ static void scan_by_windows(apl_context *context, apl_scalar_op op, apl_array *c
 }
 
 apl_array *apl_scan_cells(apl_context *context, apl_scalar_op op, apl_array *right, int axis) {
-  apl_array *cells = apl_move_axis(context, apl_retain(right), axis, 0);
+  apl_array *cells = apl_move_axis(context, right, axis, 0);
   if (!cells) return NULL;
   apl_array *result = apl_new(context, APL_BIT, cells->rank, cells->shape);
   if (apl_is_associative(op) || op == APL_SUBTRACT)
@@ -128,7 +130,7 @@ apl_array *apl_scan_cells(apl_context *context, apl_scalar_op op, apl_array *rig
   else
     scan_by_windows(context, op, cells, &result);
   apl_release(cells);
-  return apl_move_axis(context, apl_finish(context, result, NULL), 0, axis);
+  return apl_with_axis_moved(context, apl_finish(context, result, NULL), 0, axis);
 }
 
 static apl_array *identity_of(apl_context *context, apl_scalar_op op) {

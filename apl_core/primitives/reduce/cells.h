@@ -6,8 +6,9 @@
 #include "array/array.h"
 #include "array/scalar_op.h"
 
-/* The array with axis `from` moved to place `to`. Takes over the array, and passes NULL through. */
-apl_array *apl_move_axis(apl_context *context, apl_array *array, int from, int to);
+/* apl_move_axis and apl_reshape_to, taking over the array and passing NULL through. */
+apl_array *apl_with_axis_moved(apl_context *context, apl_array *array, int from, int to);
+apl_array *apl_with_shape(apl_context *context, apl_array *array, int rank, const int64_t *shape);
 
 /* Major cell `index`, or the array itself if it is a scalar. */
 apl_array *apl_major_cell(apl_context *context, apl_array *array, int64_t index);

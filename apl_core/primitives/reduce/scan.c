@@ -106,13 +106,13 @@ static apl_array *scan_integers(apl_context *context, apl_scalar_op op, apl_arra
   int64_t length = right->shape[axis];
   apl_type type = APL_FLOAT;
   if (op == APL_ADD) {
-    apl_range range = {0, right->type <= APL_INT8    ? 128
-                          : right->type == APL_INT16 ? 0x1p15
-                                                     : 0x1p63};
-    if (range.greatest * (double)length > INT32_MAX && !apl_range_of(context, right, &range))
+    apl_bounds bounds = {0, right->type <= APL_INT8    ? 128
+                            : right->type == APL_INT16 ? 0x1p15
+                                                       : 0x1p63};
+    if (bounds.greatest * (double)length > INT32_MAX && !apl_bounds_of(context, right, &bounds))
       return NULL;
     type = apl_common_type(APL_INT32,
-                           apl_type_for_magnitude(apl_range_magnitude(range) * (double)length));
+                           apl_type_for_magnitude(apl_magnitude_within(bounds) * (double)length));
   }
   if (type == APL_FLOAT) {
     apl_array *wrapped = scan_as(context, op, APL_INT64, right, axis, NULL);

@@ -46,14 +46,14 @@ apl_array *apl_reduce_counts(apl_context *context, apl_scalar_op op, apl_array *
   return result;
 }
 
-bool apl_range_of(apl_context *context, apl_array *array, apl_range *range) {
-  *range = (apl_range){0, 1};
+bool apl_bounds_of(apl_context *context, apl_array *array, apl_bounds *bounds) {
+  *bounds = (apl_bounds){0, 1};
   if (array->type == APL_BIT) return true;
   apl_array *items = apl_slice(context, array, 0, 1, &array->count);
   apl_array *least = items ? apl_fold(context, APL_MINIMUM, items, 0) : NULL;
   apl_array *greatest = least ? apl_fold(context, APL_MAXIMUM, items, 0) : NULL;
   bool found = greatest != NULL;
-  if (found) *range = (apl_range){apl_get_float(least, 0), apl_get_float(greatest, 0)};
+  if (found) *bounds = (apl_bounds){apl_get_float(least, 0), apl_get_float(greatest, 0)};
   apl_release(greatest);
   apl_release(least);
   apl_release(items);

@@ -25,13 +25,13 @@ apl_array *apl_reduce_counts(apl_context *context, apl_scalar_op op, apl_array *
                              int64_t length);
 
 /* Bounds on the items of a real array that is not empty. Both are NaN if any item is. */
-typedef struct apl_range {
+typedef struct apl_bounds {
   double least, greatest;
-} apl_range;
-bool apl_range_of(apl_context *context, apl_array *array, apl_range *range);
+} apl_bounds;
+bool apl_bounds_of(apl_context *context, apl_array *array, apl_bounds *bounds);
 
-static inline double apl_range_magnitude(apl_range range) {
-  return -range.least > range.greatest ? -range.least : range.greatest;
+static inline double apl_magnitude_within(apl_bounds bounds) {
+  return -bounds.least > bounds.greatest ? -bounds.least : bounds.greatest;
 }
 
 /* The narrowest type, from INT8 on, for integers up to this magnitude; FLOAT if none is sure. */

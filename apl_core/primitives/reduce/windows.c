@@ -78,9 +78,9 @@ static apl_array *slide(apl_context *context, apl_scalar_op op, int64_t width, a
 
 static apl_array *slide_integers(apl_context *context, apl_scalar_op op, int64_t width,
                                  apl_array *right, const int64_t *shape) {
-  apl_range range;
-  if (!apl_range_of(context, right, &range)) return NULL;
-  apl_type type = apl_type_for_magnitude(apl_range_magnitude(range) * (double)width);
+  apl_bounds bounds;
+  if (!apl_bounds_of(context, right, &bounds)) return NULL;
+  apl_type type = apl_type_for_magnitude(apl_magnitude_within(bounds) * (double)width);
   if (op == APL_ADD && type != APL_FLOAT)
     return slide(context, op, width, apl_common_type(APL_INT32, type), right, shape);
   apl_array *wrapped = slide(context, op, width, APL_INT64, right, shape);
@@ -104,13 +104,13 @@ static apl_array *reduce_windows(apl_context *context, apl_scalar_op op, int64_t
   /* Runs that are too short to copy one by one become columns. */
   apl_along along = apl_view_along(right, axis);
   int place = along.length * along.inner < SHORT_PLANE ? 0 : axis;
-  apl_array *cells = apl_move_axis(context, apl_retain(right), axis, place);
+  apl_array *cells = apl_move_axis(context, right, axis, place);
   if (!cells) return NULL;
   bool regroups = folds || (apl_is_associative(op) && !right->has_objects);
   apl_array *result = size >= WIDE && regroups ? by_doubling(context, op, size, cells, place)
                                                : by_definition(context, op, width, cells, place);
   apl_release(cells);
-  return apl_move_axis(context, result, place, axis);
+  return apl_with_axis_moved(context, result, place, axis);
 }
 
 apl_array *apl_windows_scalar(apl_context *context, apl_scalar_op op, int64_t width,

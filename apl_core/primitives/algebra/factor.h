@@ -1,0 +1,30 @@
+/* Solving linear systems of floats. */
+#ifndef APL_PRIMITIVES_ALGEBRA_FACTOR_H
+#define APL_PRIMITIVES_ALGEBRA_FACTOR_H
+
+#include "array/context.h"
+
+/* Stored by columns: `unknowns` of coefficients, and then `sides` right-hand sides. There are at
+ * least as many rows as unknowns. */
+typedef struct apl_system {
+  double *items;
+  int64_t rows, unknowns, sides;
+  double *reflections; /* room for a number for each unknown */
+} apl_system;
+
+static inline double *apl_column(const apl_system *system, int64_t column) {
+  return system->items + column * system->rows;
+}
+
+/* Makes the coefficients upper triangular, and changes the sides to match: by elimination with
+ * partial pivoting if they are square, and otherwise by reflections. */
+bool apl_triangulate(apl_context *context, const apl_system *system);
+
+/* After reflections: multiplies a column by Q, undoing them. */
+bool apl_unreflect(apl_context *context, const apl_system *system, double *column);
+
+/* Solves the triangle for the top of each of `count` columns, `stride` apart, in place. */
+bool apl_back_substitute(apl_context *context, const apl_system *system, double *columns,
+                         int64_t count, int64_t stride);
+
+#endif
