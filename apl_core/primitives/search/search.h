@@ -7,6 +7,9 @@
 /* left≡right: 1, 0, or -1 after an error. */
 int apl_matches(apl_context *context, apl_array *left, apl_array *right);
 
+apl_array *apl_same(apl_context *context, apl_array *left, apl_array *right);
+apl_array *apl_differs(apl_context *context, apl_array *left, apl_array *right);
+
 apl_array *apl_index_of(apl_context *context, apl_array *left, apl_array *right);
 apl_array *apl_unique(apl_context *context, apl_array *right);
 apl_array *apl_grade_up(apl_context *context, apl_array *right);

@@ -1,0 +1,6 @@
+{"Same", "≡", APL_DYADIC, .dyadic = apl_same,
+ .usage = "⍺≡⍵", .help = "1 if ⍺ and ⍵ have the same shape and items, within ⎕CT",
+ .example = "1 2 3≡⍳3", .result = "1"},
+{"Differs", "≢", APL_DYADIC, .dyadic = apl_differs,
+ .usage = "⍺≢⍵", .help = "1 if ⍺ and ⍵ differ in shape or in any item",
+ .example = "7≢,7", .result = "1"},
