@@ -157,7 +157,7 @@ int apl_match_prototypes(apl_context *context, apl_array *left, apl_array *right
   return same;
 }
 
-apl_array *apl_same(apl_context *context, apl_array *left, apl_array *right) {
+apl_array *apl_match(apl_context *context, apl_array *left, apl_array *right) {
   int same = apl_matches(context, left, right);
   return same < 0 ? NULL : apl_integer(context, same);
 }

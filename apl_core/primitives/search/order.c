@@ -45,7 +45,7 @@ static apl_order order_numbers(const apl_array *left, int64_t left_index, const 
 /* An item of an array that is not BOXED, as a scalar that lives in `view` and shares its data. */
 static const apl_array *scalar_view(const apl_array *array, int64_t index, apl_array *view) {
   static const uint64_t bits[] = {0, 1};
-  if (array->rank == 0 && array->count == 1) return array;
+  if (array->rank == 0) return array;
   const void *item = array->type == APL_BIT ? &bits[apl_get_bit(array->data, index)]
                                             : apl_item_address(array, index);
   *view = (apl_array){.references = 1,

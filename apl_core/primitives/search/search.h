@@ -7,12 +7,25 @@
 /* left≡right: 1, 0, or -1 after an error. */
 int apl_matches(apl_context *context, apl_array *left, apl_array *right);
 
-apl_array *apl_same(apl_context *context, apl_array *left, apl_array *right);
+apl_array *apl_match(apl_context *context, apl_array *left, apl_array *right);
 apl_array *apl_differs(apl_context *context, apl_array *left, apl_array *right);
 
 apl_array *apl_index_of(apl_context *context, apl_array *left, apl_array *right);
+apl_array *apl_membership(apl_context *context, apl_array *left, apl_array *right);
+apl_array *apl_occurrences(apl_context *context, apl_array *left, apl_array *right);
+apl_array *apl_interval_index(apl_context *context, apl_array *left, apl_array *right);
+apl_array *apl_union(apl_context *context, apl_array *left, apl_array *right);
+apl_array *apl_intersection(apl_context *context, apl_array *left, apl_array *right);
+apl_array *apl_without(apl_context *context, apl_array *left, apl_array *right);
 apl_array *apl_unique(apl_context *context, apl_array *right);
+apl_array *apl_unique_mask(apl_context *context, apl_array *right);
+
 apl_array *apl_grade_up(apl_context *context, apl_array *right);
+apl_array *apl_grade_down(apl_context *context, apl_array *right);
+apl_array *apl_collate_up(apl_context *context, apl_array *left, apl_array *right);
+apl_array *apl_collate_down(apl_context *context, apl_array *left, apl_array *right);
+apl_array *apl_sort_up(apl_context *context, apl_array *right);
+apl_array *apl_sort_down(apl_context *context, apl_array *right);
 
 /* right[⍋right] or right[⍒right] of a vector; of a higher rank, its major cells in order. */
 apl_array *apl_sort(apl_context *context, apl_array *right, bool descending);

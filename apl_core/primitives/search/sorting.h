@@ -1,0 +1,25 @@
+/* The stages of sorting: grades are made from sorted words, or else by merging. */
+#ifndef APL_PRIMITIVES_SEARCH_SORTING_H
+#define APL_PRIMITIVES_SEARCH_SORTING_H
+
+#include "kernels/sort.h"
+#include "primitives/search/cells.h"
+
+/* The stable grade, as INT32, counting from `origin`. */
+apl_array *apl_grade_cells(apl_context *context, apl_cells cells, bool descending, int origin);
+
+/* Fails unless an array has major cells to put in order. */
+bool apl_check_gradable(apl_context *context, const apl_array *right, bool descending);
+
+/* Puts words, of at most `high` bits, in order in `sorted`, and spoils the originals. The bits
+ * below `low` are passengers: see kernels/sort.h. */
+bool apl_sort_words(apl_context *context, void *sorted, apl_words_run words, int low, int high);
+
+/* Puts a list of positions in the order of their cells, stably. */
+bool apl_merge_sort(apl_context *context, apl_cells cells, bool descending, int32_t *positions,
+                    int64_t count);
+
+/* The word with this many ones at its low end. */
+static inline uint64_t apl_low_ones(int count) { return count ? ~(uint64_t)0 >> (64 - count) : 0; }
+
+#endif
