@@ -3,7 +3,7 @@
 #ifndef APL_KERNELS_ELEMENTARY_H
 #define APL_KERNELS_ELEMENTARY_H
 
-#include "kernels/dispatch.h"
+#include "kernels/itemwise.h"
 
 typedef enum apl_elementary {
   APL_NOT_ELEMENTARY,
@@ -28,9 +28,17 @@ static inline apl_elementary apl_circle_function(double selector) {
   return selector == 7 ? APL_TANH : APL_NOT_ELEMENTARY;
 }
 
+/* Whether a function has a real result, and so cannot fail, at every real argument. */
+static inline bool apl_is_real_everywhere(apl_elementary function) {
+  return function == APL_EXP ||
+         (function >= APL_SIN && function != APL_ASIN && function != APL_ACOS);
+}
+
 typedef struct apl_elementary_kernels {
   double (*of_one)(apl_elementary function, double value);
   double (*power_of_one)(double base, double exponent);
+  apl_itemwise_kernel of_block; /* the variant is the function */
+  apl_itemwise_kernel power;
 } apl_elementary_kernels;
 
 APL_DECLARE_KERNELS(elementary);

@@ -2,6 +2,7 @@
  *
  * Whole numbers are exact, however they are stored. Among other numbers a quotient that is within
  * tolerance of a whole number leaves no remainder. */
+#include "kernels/integers.h"
 #include "primitives/scalar/number.h"
 
 /* McDonnell's floor: the Gaussian integer at less than 1 from the value, below or beside it. */
@@ -21,12 +22,6 @@ static double complex nearest_gaussian(double complex value) {
 }
 
 static bool is_gaussian(double complex value) { return value == nearest_gaussian(value); }
-
-static int64_t integer_residue(int64_t modulus, int64_t value) {
-  if (modulus == 0) return value;
-  int64_t rest = modulus == -1 ? 0 : value % modulus;
-  return rest != 0 && (rest < 0) != (modulus < 0) ? rest + modulus : rest;
-}
 
 static double real_residue(double tolerance, double modulus, double value) {
   if (modulus == 0) return value;
@@ -50,7 +45,8 @@ static double complex complex_residue(const apl_context *context, double complex
 
 apl_number apl_residue(const apl_context *context, apl_number left, apl_number right) {
   switch (apl_wider_kind(left, right)) {
-  case APL_NUMBER_INTEGER: return apl_integer_number(integer_residue(left.integer, right.integer));
+  case APL_NUMBER_INTEGER:
+    return apl_integer_number(apl_integer_residue(left.integer, right.integer));
   case APL_NUMBER_REAL:
     return apl_real_number(
         real_residue(context->settings.tolerance, apl_real_value(left), apl_real_value(right)));

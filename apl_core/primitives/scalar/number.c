@@ -90,10 +90,8 @@ static apl_number apply_to_reals(const apl_context *context, apl_scalar_op op, d
                                  double right) {
   switch (op) {
   case APL_CONJUGATE: return apl_real_number(right);
-  case APL_NEGATE: return apl_real_number(0 - right);
   case APL_DIRECTION:
     return isnan(right) ? apl_real_number(right) : apl_integer_number((right > 0) - (right < 0));
-  case APL_PI_TIMES: return apl_real_number(M_PI * right);
   case APL_MAGNITUDE: return apl_real_number(fabs(right));
   case APL_CEILING: return integer_if_it_fits(-apl_tolerant_floor(context, -right));
   case APL_FLOOR: return integer_if_it_fits(apl_tolerant_floor(context, right));
@@ -114,7 +112,6 @@ static apl_number apply_to_integers(const apl_context *context, apl_scalar_op op
   case APL_CONJUGATE:
   case APL_CEILING:
   case APL_FLOOR: result = right; break;
-  case APL_NEGATE: as_reals = __builtin_sub_overflow(0, right, &result); break;
   case APL_DIRECTION: result = (right > 0) - (right < 0); break;
   case APL_MAGNITUDE: as_reals = __builtin_mul_overflow(right < 0 ? -1 : 1, right, &result); break;
   case APL_ADD: as_reals = __builtin_add_overflow(left, right, &result); break;
@@ -127,8 +124,7 @@ static apl_number apply_to_integers(const apl_context *context, apl_scalar_op op
   case APL_LESS: result = left < right; break;
   case APL_LESS_EQUAL: result = left <= right; break;
   case APL_GREATER_EQUAL: result = left >= right; break;
-  case APL_GREATER: result = left > right; break;
-  default: as_reals = true; break;
+  default: result = left > right; break;
   }
   if (as_reals) return apply_to_reals(context, op, (double)left, (double)right);
   return apl_integer_number(result);
@@ -140,9 +136,7 @@ static apl_number apply_to_complex(const apl_context *context, apl_scalar_op op,
   double complex second = apl_complex_value(right);
   switch (op) {
   case APL_CONJUGATE: return apl_complex_number(conj(second));
-  case APL_NEGATE: return apl_complex_number(-second);
   case APL_DIRECTION: return apl_complex_number(second / apl_modulus(second));
-  case APL_PI_TIMES: return apl_complex_number(M_PI * second);
   case APL_MAGNITUDE: return apl_real_number(apl_modulus(second));
   case APL_CEILING: return apl_complex_number(-apl_complex_floor(context, -second));
   case APL_FLOOR: return apl_complex_number(apl_complex_floor(context, second));
@@ -165,12 +159,11 @@ static apl_number apply_to_complex(const apl_context *context, apl_scalar_op op,
 
 apl_number apl_number_apply(const apl_context *context, apl_scalar_op op, apl_number left,
                             apl_number right) {
+  if (op < APL_ADD) op = apl_as_dyadic(op, &left);
   switch (op) {
-  case APL_RECIPROCAL: return apl_divide(context, apl_integer_number(1), right);
   case APL_EXPONENTIAL: return apl_exponential(context, right);
   case APL_NATURAL_LOG: return apl_natural_log(context, right);
   case APL_FACTORIAL: return apl_factorial(right);
-  case APL_NOT: return negated_logic(APL_NOR, right, right);
   case APL_DIVIDE: return apl_divide(context, left, right);
   case APL_POWER: return apl_power(context, left, right);
   case APL_LOGARITHM: return apl_logarithm(context, left, right);
@@ -183,7 +176,6 @@ apl_number apl_number_apply(const apl_context *context, apl_scalar_op op, apl_nu
   case APL_NOR: return negated_logic(op, left, right);
   default: break;
   }
-  if (op < APL_ADD) left = apl_integer_number(0);
   switch (apl_wider_kind(left, right)) {
   case APL_NUMBER_INTEGER: return apply_to_integers(context, op, left.integer, right.integer);
   case APL_NUMBER_REAL:

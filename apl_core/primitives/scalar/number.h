@@ -98,6 +98,20 @@ static inline void apl_set_number(apl_array *array, int64_t index, apl_number nu
     ((double complex *)array->data)[index] = apl_complex_value(number);
 }
 
+/* Some monadic functions are dyadic ones with a fixed left argument. For those this gives both, and
+ * for the others the function itself and 0. */
+static inline apl_scalar_op apl_as_dyadic(apl_scalar_op monadic, apl_number *left) {
+  *left = monadic == APL_PI_TIMES ? apl_real_number(M_PI)
+                                  : apl_integer_number(monadic == APL_RECIPROCAL);
+  switch (monadic) {
+  case APL_NEGATE: return APL_SUBTRACT;
+  case APL_RECIPROCAL: return APL_DIVIDE;
+  case APL_PI_TIMES: return APL_MULTIPLY;
+  case APL_NOT: return APL_NOR;
+  default: return monadic;
+  }
+}
+
 /* A monadic function ignores `left`. The quotient of two integers is real. */
 apl_number apl_number_apply(const apl_context *context, apl_scalar_op op, apl_number left,
                             apl_number right);

@@ -1,35 +1,136 @@
-/* Scalar functions on packed arrays. */
-#include "array/builder.h"
-#include "primitives/scalar/number.h"
-#include "primitives/scalar/pairing.h"
+/* One scalar function on packed arrays. A plan takes some time to make, so small arrays avoid it.
+ *
+ *   + - × on a few floats      one loop
+ *   + - × on a few integers    one loop in 64 bits, then narrowed
+ *   a very few items           item by item
+ *   more                       a plan of one step */
+#include "primitives/scalar/plan.h"
 
-static apl_number paired_number(const apl_argument *argument, int64_t index) {
-  index = apl_paired_index(argument, index);
-  if (apl_is_char_type(argument->array->type))
-    return apl_integer_number(apl_get_char(argument->array, index));
-  return apl_get_number(argument->array, index);
+enum { FEW_FLOATS = 128, FEW_INTEGERS = 48, FEW_ITEMS = 12, WORK_OF_AN_ITEM = 64 };
+
+static apl_array *result_array(apl_context *context, const apl_pairing *pairing, apl_type type) {
+  if (apl_can_take_result(&pairing->right, type, pairing->rank, pairing->count))
+    return apl_retain(pairing->right.array);
+  if (apl_can_take_result(&pairing->left, type, pairing->rank, pairing->count))
+    return apl_retain(pairing->left.array);
+  return apl_new(context, type, pairing->rank, pairing->shape);
+}
+
+/* Whether an argument has one item, or one for each of the result's. */
+static bool is_plain(const apl_pairing *pairing, const apl_array *array) {
+  return array->count == 1 || array->count == pairing->count;
+}
+
+static const double *as_floats(const apl_array *array, double *buffer) {
+  if (array->type == APL_FLOAT) return array->data;
+  for (int64_t i = 0; i < array->count; i++) buffer[i] = (double)apl_get_integer(array, i);
+  return buffer;
+}
+
+static apl_array *few_floats(apl_context *context, const apl_pairing *pairing) {
+  double buffer[FEW_FLOATS]; /* at most one argument needs it */
+  const double *left = as_floats(pairing->left.array, buffer);
+  const double *right = as_floats(pairing->right.array, buffer);
+  const int64_t left_mask = pairing->left.array->count == 1 ? 0 : -1;
+  const int64_t right_mask = pairing->right.array->count == 1 ? 0 : -1;
+  apl_array *result = result_array(context, pairing, APL_FLOAT);
+  if (!result) return NULL;
+  double *items = result->data;
+  const int64_t count = pairing->count;
+  if (pairing->op == APL_ADD)
+    for (int64_t i = 0; i < count; i++) items[i] = left[i & left_mask] + right[i & right_mask];
+  else if (pairing->op == APL_SUBTRACT)
+    for (int64_t i = 0; i < count; i++) items[i] = left[i & left_mask] - right[i & right_mask];
+  else
+    for (int64_t i = 0; i < count; i++) items[i] = left[i & left_mask] * right[i & right_mask];
+  return result;
+}
+
+/* For arguments of at most 32 bits, which cannot overflow 64. */
+static apl_array *few_integers(apl_context *context, const apl_pairing *pairing) {
+  const apl_array *left = pairing->left.array;
+  const apl_array *right = pairing->right.array;
+  int64_t items[FEW_INTEGERS];
+  int64_t least = 0;
+  int64_t greatest = 0;
+  for (int64_t i = 0; i < pairing->count; i++) {
+    int64_t first = apl_get_integer(left, left->count == 1 ? 0 : i);
+    int64_t second = apl_get_integer(right, right->count == 1 ? 0 : i);
+    items[i] = pairing->op == APL_ADD        ? first + second
+               : pairing->op == APL_SUBTRACT ? first - second
+                                             : first * second;
+    least = apl_min(least, items[i]);
+    greatest = apl_max(greatest, items[i]);
+  }
+  apl_array *result = result_array(
+      context, pairing, apl_common_type(apl_integer_type(least), apl_integer_type(greatest)));
+  for (int64_t i = 0; result && i < pairing->count; i++) apl_set_integer(result, i, items[i]);
+  return result;
+}
+
+/* Two integer scalars that divide exactly have an integer quotient. */
+static apl_number scalar_quotient(apl_number quotient, apl_number left, apl_number right) {
+  if (apl_wider_kind(left, right) != APL_NUMBER_INTEGER || !isfinite(quotient.real))
+    return quotient;
+  if (right.integer == 0) return apl_integer_number((int64_t)quotient.real);
+  if (right.integer == -1 ? left.integer == INT64_MIN : left.integer % right.integer != 0)
+    return quotient;
+  return apl_integer_number(left.integer / right.integer);
+}
+
+/* Item `index` of the result, or false after its DOMAIN ERROR. */
+static inline bool one_item(apl_context *context, const apl_pairing *pairing, int64_t index,
+                            apl_number *item) {
+  apl_number left = apl_paired_number(&pairing->left, index);
+  apl_number right = apl_paired_number(&pairing->right, index);
+  *item = apl_number_apply(context, pairing->op, left, right);
+  if (item->kind == APL_NUMBER_UNDEFINED) return apl_fail_number(context, pairing->op, left, right);
+  if (pairing->rank == 0 && pairing->op == APL_DIVIDE) *item = scalar_quotient(*item, left, right);
+  return true;
+}
+
+static apl_array *few_items(apl_context *context, const apl_pairing *pairing) {
+  apl_number items[FEW_ITEMS];
+  apl_type type = APL_BIT;
+  for (int64_t i = 0; i < pairing->count; i++) {
+    if (!one_item(context, pairing, i, &items[i])) return NULL;
+    type = apl_common_type(type, apl_number_type(items[i]));
+  }
+  apl_array *result = result_array(context, pairing, type);
+  for (int64_t i = 0; result && i < pairing->count; i++) apl_set_number(result, i, items[i]);
+  return result;
+}
+
+/* Not inlined, since a plan is large, and the callers recurse. */
+__attribute__((noinline)) static apl_array *many_items(apl_context *context,
+                                                       const apl_pairing *pairing) {
+  apl_formula formula;
+  apl_start_formula(&formula, pairing->rank, pairing->shape, pairing->count);
+  int right = apl_add_array(&formula, pairing->right);
+  int left = pairing->op < APL_ADD ? right : apl_add_array(&formula, pairing->left);
+  apl_add_step(&formula, pairing->op, left, right);
+  apl_plan plan;
+  apl_make_plan(context, &plan, &formula, 0);
+  if (plan.instructions[plan.result].kind == APL_LOAD) return apl_retain(pairing->right.array);
+  bool undefined = false;
+  apl_array *result = apl_run_plan(&plan, &undefined);
+
+  /* Workers meet the items in any order, but the error is that of the first. */
+  apl_number item;
+  for (int64_t i = 0; undefined && i < pairing->count; i++)
+    if (!one_item(context, pairing, i, &item) || !apl_poll(context, WORK_OF_AN_ITEM)) break;
+  return result;
 }
 
 apl_array *apl_apply_packed(apl_context *context, const apl_pairing *pairing) {
-  apl_builder builder;
-  apl_builder_start(context, &builder, pairing->rank, pairing->shape);
-  for (int64_t i = 0; builder.array && i < pairing->count; i++) {
-    apl_number left = paired_number(&pairing->left, i);
-    apl_number right = paired_number(&pairing->right, i);
-    apl_number item = apl_number_apply(context, pairing->op, left, right);
-    if (pairing->rank == 0 && pairing->op == APL_DIVIDE && item.kind == APL_NUMBER_REAL &&
-        apl_wider_kind(left, right) == APL_NUMBER_INTEGER && right.integer > 0 &&
-        left.integer % right.integer == 0)
-      item = apl_integer_number(left.integer / right.integer);
-    if (item.kind == APL_NUMBER_INTEGER)
-      apl_builder_put_integer(context, &builder, item.integer);
-    else if (item.kind == APL_NUMBER_REAL)
-      apl_builder_put_float(context, &builder, item.real);
-    else
-      apl_builder_put(context, &builder,
-                      item.kind == APL_NUMBER_COMPLEX
-                          ? apl_complex(context, item.both)
-                          : apl_fail_number(context, pairing->op, left, right));
+  const apl_array *left = pairing->left.array;
+  const apl_array *right = pairing->right.array;
+  if (pairing->count <= FEW_FLOATS && pairing->op >= APL_ADD && pairing->op <= APL_MULTIPLY &&
+      is_plain(pairing, left) && is_plain(pairing, right)) {
+    apl_type common = left->type > right->type ? left->type : right->type;
+    if (common == APL_FLOAT) return few_floats(context, pairing);
+    if (common <= APL_INT32 && pairing->count <= FEW_INTEGERS)
+      return few_integers(context, pairing);
   }
-  return apl_builder_finish(context, &builder);
+  return pairing->count <= FEW_ITEMS ? few_items(context, pairing) : many_items(context, pairing);
 }

@@ -3,8 +3,7 @@
 #ifndef APL_PRIMITIVES_SCALAR_PAIRING_H
 #define APL_PRIMITIVES_SCALAR_PAIRING_H
 
-#include "array/array.h"
-#include "array/scalar_op.h"
+#include "primitives/scalar/number.h"
 
 typedef struct apl_argument {
   apl_array *array;
@@ -24,6 +23,22 @@ static inline int64_t apl_paired_index(const apl_argument *argument, int64_t ind
   if (argument->array->count == 1) return 0;
   if (argument->repeat > 1) index /= argument->repeat;
   return index < argument->array->count ? index : index % argument->array->count;
+}
+
+/* A character is read as its code point. */
+static inline apl_number apl_paired_number(const apl_argument *argument, int64_t index) {
+  index = apl_paired_index(argument, index);
+  if (apl_is_char_type(argument->array->type))
+    return apl_integer_number(apl_get_char(argument->array, index));
+  return apl_get_number(argument->array, index);
+}
+
+/* Whether a result can be written over an argument that is paired with it. */
+static inline bool apl_can_take_result(const apl_argument *argument, apl_type type, int rank,
+                                       int64_t count) {
+  const apl_array *array = argument->array;
+  return argument->spare && array->type == type && array->rank == rank && array->count == count &&
+         apl_is_unshared(array);
 }
 
 /* Whether machine arithmetic applies to an array. If not, no fast path may touch its numbers. */

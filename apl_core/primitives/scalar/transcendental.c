@@ -5,6 +5,7 @@
  * branch cut it is the limit from the side that a counter-clockwise turn about the branch point
  * arrives from, as the definitions by ⍟ and *0.5 give. */
 #include "kernels/elementary.h"
+#include "kernels/integers.h"
 #include "primitives/scalar/number.h"
 
 static apl_number elementary(const apl_context *context, apl_elementary function, double value) {
@@ -55,18 +56,10 @@ apl_number apl_logarithm(const apl_context *context, apl_number left, apl_number
   return apl_divide(context, dividend, divisor);
 }
 
-static bool integer_power(int64_t base, int64_t exponent, int64_t *result) {
-  *result = 1;
-  for (; exponent > 0; exponent >>= 1) {
-    if (exponent & 1 && __builtin_mul_overflow(*result, base, result)) return false;
-    if (exponent > 1 && __builtin_mul_overflow(base, base, &base)) return false;
-  }
-  return true;
-}
-
 static apl_number complex_power(double complex base, double complex exponent) {
   enum { MOST_BY_SQUARING = 1024 };
   if (exponent == 0.5) return apl_complex_number(principal_root(base));
+  if (exponent == 2) return apl_complex_number(base * base);
   double real = creal(exponent);
   if (cimag(exponent) != 0) return complex_exponential(exponent * clog(base));
   if (!apl_is_whole(real) || fabs(real) > MOST_BY_SQUARING)
@@ -80,8 +73,7 @@ static apl_number complex_power(double complex base, double complex exponent) {
 apl_number apl_power(const apl_context *context, apl_number left, apl_number right) {
   apl_number_kind kind = apl_wider_kind(left, right);
   int64_t exact = 0;
-  if (kind == APL_NUMBER_INTEGER && right.integer >= 0 &&
-      integer_power(left.integer, right.integer, &exact))
+  if (kind == APL_NUMBER_INTEGER && apl_integer_power(left.integer, right.integer, &exact))
     return apl_integer_number(exact);
   double complex base = apl_complex_value(left);
   double complex exponent = apl_complex_value(right);

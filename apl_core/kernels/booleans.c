@@ -1,0 +1,195 @@
+/* A comparison makes a mask in each lane, and the masks of a group are packed into one word. */
+#include "kernels/booleans.h"
+
+#include <float.h>
+
+#include "kernels/itemwise_lanes.h"
+
+/* In every word, bit i of lane i. */
+INLINE lanes lane_places(int size) {
+  const bool little = __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__;
+  uint64_t word = size == 1   ? (little ? 0x8040201008040201U : 0x0102040810204080U)
+                  : size == 2 ? (little ? 0x0008000400020001U : 0x0001000200040008U)
+                  : size == 4 ? (little ? 0x0000000200000001U : 0x0000000100000002U)
+                              : 1;
+  return (lanes){0} + word;
+}
+
+/* One bit for each lane of two masks. */
+INLINE uint64_t pack_masks(int size, lanes first, lanes second) {
+#ifdef APL_AVX2
+  switch (size) {
+  case 1:
+    return (uint32_t)_mm256_movemask_epi8((__m256i)first) |
+           (uint64_t)(uint32_t)_mm256_movemask_epi8((__m256i)second) << 32;
+  case 2:
+    return (uint32_t)_mm256_movemask_epi8(
+        _mm256_permute4x64_epi64(_mm256_packs_epi16((__m256i)first, (__m256i)second), 0xd8));
+  case 4:
+    return (uint32_t)(_mm256_movemask_ps((__m256)first) | _mm256_movemask_ps((__m256)second) << 8);
+  default:
+    return (uint32_t)(_mm256_movemask_pd((__m256d)first) | _mm256_movemask_pd((__m256d)second)
+                                                               << 4);
+  }
+#else
+  /* Each lane keeps a different bit, and a multiplication sums them into the top lane. */
+  const int lanes_in_word = 8 / size;
+  lanes places = lane_places(size);
+  lanes low = (first & places) * ones(size) >> (64 - 8 * size);
+  lanes high = (second & places) * ones(size) >> (64 - 8 * size);
+  return low[0] | low[1] << lanes_in_word |
+         (high[0] | high[1] << lanes_in_word) << 2 * lanes_in_word;
+#endif
+}
+
+INLINE bool test_lanes(lane_function test, int size, uint64_t *result, const char *left,
+                       const char *right, int64_t count, const apl_itemwise_options *given) {
+  const apl_itemwise_options options = *given;
+  const size_t left_stride = options.left_is_constant ? 0 : STRIDE;
+  const size_t right_stride = options.right_is_constant ? 0 : STRIDE;
+  for (int64_t group = 0; group < count / APL_GROUP; group++) {
+    uint64_t word = 0;
+#pragma GCC unroll 2
+    for (int bit = 0; bit < APL_GROUP; bit += STRIDE / size) {
+      lanes first = test(size, load(left), load(right), &options, NULL);
+      lanes second =
+          test(size, load(left + VECTOR_BYTES), load(right + VECTOR_BYTES), &options, NULL);
+      word |= pack_masks(size, first, second) << bit;
+      left += left_stride;
+      right += right_stride;
+    }
+    result[group] = word ^ -(uint64_t)options.variant;
+  }
+  return true;
+}
+
+LANE_FUNCTION(integer_equal_lanes) { return is_equal(size, left, right); }
+LANE_FUNCTION(integer_less_lanes) { return is_less(size, left, right); }
+LANE_FUNCTION(integer_odd_lanes) { return minus(size, (lanes){0}, right & ones(size)); }
+
+INTEGER_KERNEL(test_lanes, integer_equal)
+INTEGER_KERNEL(test_lanes, integer_less)
+INTEGER_KERNEL(test_lanes, integer_odd)
+
+/* The distance within which a number of this magnitude equals another. It stays finite, so that no
+ * finite number is near ∞. */
+INLINE float_lanes slack(float_lanes magnitude, const apl_itemwise_options *options) {
+  return smaller(magnitude, every(DBL_MAX)) * options->tolerance;
+}
+
+LANE_FUNCTION(float_equal_lanes) {
+  float_lanes first = (float_lanes)left;
+  float_lanes second = (float_lanes)right;
+  float_lanes magnitude = larger(absolute(first), absolute(second));
+  return (lanes)(first == second) | (lanes)(absolute(first - second) <= slack(magnitude, options));
+}
+
+/* Where low < high, the greater magnitude is that of high or of -low. */
+LANE_FUNCTION(float_less_lanes) {
+  float_lanes low = (float_lanes)left;
+  float_lanes high = (float_lanes)right;
+  return (lanes)(high - low > slack(larger(high, -low), options));
+}
+
+LANE_FUNCTION(float_less_equal_lanes) {
+  float_lanes high = (float_lanes)left;
+  float_lanes low = (float_lanes)right;
+  return (lanes)(high <= low) | (lanes)(high - low <= slack(larger(high, -low), options));
+}
+
+LANE_FUNCTION(library_equal_lanes) {
+  float_lanes distance = absolute((float_lanes)left - (float_lanes)right);
+  return (lanes)((float_lanes)left == (float_lanes)right) |
+         (lanes)(distance < options->absolute_tolerance) |
+         (lanes)(distance < options->tolerance * absolute((float_lanes)right));
+}
+
+LANE_FUNCTION(library_less_equal_lanes) {
+  return (lanes)((float_lanes)left < (float_lanes)right) |
+         library_equal_lanes(size, left, right, options, doubt);
+}
+
+LANE_FUNCTION(library_greater_equal_lanes) {
+  return (lanes)((float_lanes)left > (float_lanes)right) |
+         library_equal_lanes(size, left, right, options, doubt);
+}
+
+FLOAT_KERNEL(test_lanes, float_equal)
+FLOAT_KERNEL(test_lanes, float_less)
+FLOAT_KERNEL(test_lanes, float_less_equal)
+FLOAT_KERNEL(test_lanes, library_equal)
+FLOAT_KERNEL(test_lanes, library_less_equal)
+FLOAT_KERNEL(test_lanes, library_greater_equal)
+
+/* The bits of a word in which truth values lie. */
+INLINE uint64_t truth_bits(int size) { return size ? ones(size) : ~(uint64_t)0; }
+
+/* Any function of two bits is an exclusive or of some of 1, left, right and left∧right. */
+LANE_FUNCTION(logic_lanes) {
+  const uint64_t used = truth_bits(options->size);
+  const uint64_t table = (uint64_t)options->variant;
+  const uint64_t always = used * (table & 1);
+  const uint64_t by_right = used * ((table ^ table >> 1) & 1);
+  const uint64_t by_left = used * ((table ^ table >> 2) & 1);
+  const uint64_t by_both = used * ((table ^ table >> 1 ^ table >> 2 ^ table >> 3) & 1);
+  *doubt |= (left | right) & ~used;
+  return always ^ (right & by_right) ^ (left & (by_left ^ (right & by_both)));
+}
+
+KERNEL(logic) {
+  int64_t bytes = options->size ? count * options->size : count / 8;
+  int64_t done = bytes - bytes % STRIDE;
+  bool certain = map_lanes(logic_lanes, 1, result, left, right, done, options);
+  for (lanes unused = {0}; done < bytes; done += 8) {
+    lanes first = {((const uint64_t *)left)[options->left_is_constant ? 0 : done / 8]};
+    lanes second = {((const uint64_t *)right)[options->right_is_constant ? 0 : done / 8]};
+    ((uint64_t *)result)[done / 8] = logic_lanes(0, first, second, options, &unused)[0];
+  }
+  return certain;
+}
+
+/* A mask for each of as many low bits as there are lanes. */
+INLINE lanes unpack_masks(int size, uint64_t bits) {
+#ifdef APL_AVX2
+  const lanes bytes = {0, ones(1), 2 * ones(1), 3 * ones(1)};
+  lanes copies = (lanes)_mm256_set1_epi32((int)(uint32_t)bits);
+  if (size == 1) copies = (lanes)_mm256_shuffle_epi8((__m256i)copies, (__m256i)bytes);
+  if (size == 2) copies = (lanes)_mm256_set1_epi16((short)(uint16_t)bits);
+  const lanes word_starts = {0, 8 / size, 16 / size, 24 / size};
+  lanes places = size == 1 ? lane_places(1) : lane_places(size) << word_starts;
+#else
+  lanes copies = (lanes){bits & 0xff, bits >> 8 / size & 0xff} * ones(size);
+  lanes places = lane_places(size);
+#endif
+  return is_equal(size, copies & places, places);
+}
+
+INLINE void widen_to(int size, uint64_t one, char *result, const uint64_t *bits, int64_t count) {
+  for (int64_t group = 0; group < count / APL_GROUP; group++) {
+    uint64_t word = bits[group];
+#pragma GCC unroll 4
+    for (int bit = 0; bit < APL_GROUP; bit += VECTOR_BYTES / size, result += VECTOR_BYTES)
+      store(result, unpack_masks(size, word >> bit) & one);
+  }
+}
+
+static void widen(void *result, apl_type type, const uint64_t *bits, int64_t count) {
+  switch (type) {
+  case APL_INT8: widen_to(1, ones(1), result, bits, count); break;
+  case APL_INT16: widen_to(2, ones(2), result, bits, count); break;
+  case APL_INT32: widen_to(4, ones(4), result, bits, count); break;
+  default: widen_to(8, type == APL_FLOAT ? ((lanes)every(1))[0] : 1, result, bits, count); break;
+  }
+}
+
+APL_DEFINE_KERNELS(booleans) = {.integer_equal = integer_equal,
+                                .integer_less = integer_less,
+                                .integer_odd = integer_odd,
+                                .float_equal = float_equal,
+                                .float_less = float_less,
+                                .float_less_equal = float_less_equal,
+                                .library_equal = library_equal,
+                                .library_less_equal = library_less_equal,
+                                .library_greater_equal = library_greater_equal,
+                                .logic = logic,
+                                .widen = widen};

@@ -1,0 +1,23 @@
+/* Itemwise kernels that make booleans or take them. */
+#ifndef APL_KERNELS_BOOLEANS_H
+#define APL_KERNELS_BOOLEANS_H
+
+#include "kernels/itemwise.h"
+
+typedef struct apl_booleans_kernels {
+  /* These give bits, negated if the variant is 1, and cannot fail. */
+  apl_itemwise_kernel integer_equal, integer_less, integer_odd;
+  apl_itemwise_kernel float_equal, float_less, float_less_equal;
+  apl_itemwise_kernel library_equal, library_less_equal, library_greater_equal;
+
+  /* The function whose result is bit 2×left+right of the variant, in the arguments' type. It fails
+   * on integers other than 0 and 1. */
+  apl_itemwise_kernel logic;
+
+  /* Whole groups of bits as 0 and 1 of a real type. */
+  void (*widen)(void *result, apl_type type, const uint64_t *bits, int64_t count);
+} apl_booleans_kernels;
+
+APL_DECLARE_KERNELS(booleans);
+
+#endif

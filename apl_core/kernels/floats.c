@@ -1,0 +1,164 @@
+/* Each kernel repeats, a vector at a time, the formula that primitives/scalar/number.h defines. */
+#include "kernels/floats.h"
+
+#include "kernels/itemwise_lanes.h"
+
+LANE_FUNCTION(add_lanes) { return (lanes)((float_lanes)left + (float_lanes)right); }
+LANE_FUNCTION(subtract_lanes) { return (lanes)((float_lanes)left - (float_lanes)right); }
+LANE_FUNCTION(multiply_lanes) { return (lanes)((float_lanes)left * (float_lanes)right); }
+LANE_FUNCTION(magnitude_lanes) { return (lanes)absolute((float_lanes)right); }
+
+LANE_FUNCTION(divide_lanes) {
+  *doubt |= (lanes)((float_lanes)right == 0);
+  return (lanes)((float_lanes)left / (float_lanes)right);
+}
+
+LANE_FUNCTION(maximum_lanes) {
+  lanes greater = (lanes)larger((float_lanes)left, (float_lanes)right);
+  return choose(is_nan((float_lanes)left), left, greater);
+}
+
+LANE_FUNCTION(minimum_lanes) {
+  lanes lesser = (lanes)smaller((float_lanes)left, (float_lanes)right);
+  return choose(is_nan((float_lanes)left), left, lesser);
+}
+
+KERNEL(add) { return map_lanes(add_lanes, options->size, result, left, right, count, options); }
+
+KERNEL(subtract) {
+  return map_lanes(subtract_lanes, options->size, result, left, right, count, options);
+}
+
+FLOAT_KERNEL(map_lanes, multiply)
+FLOAT_KERNEL(map_lanes, magnitude)
+FLOAT_KERNEL(map_lanes, divide)
+FLOAT_KERNEL(map_lanes, maximum)
+FLOAT_KERNEL(map_lanes, minimum)
+
+INLINE float_lanes nearest_whole(float_lanes value) {
+#ifdef APL_AVX2
+  return _mm256_round_pd(value, _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC);
+#else
+  for (int i = 0; i < FLOAT_LANES; i++) value[i] = rint(value[i]);
+  return value;
+#endif
+}
+
+INLINE float_lanes one_where(lanes mask) { return (float_lanes)(mask & (lanes)every(1)); }
+
+/* from - times×step, rounded once. */
+INLINE float_lanes exact_rest(float_lanes from, float_lanes times, float_lanes step) {
+#ifdef APL_AVX2
+  return _mm256_fnmadd_pd(times, step, from);
+#else
+  for (int i = 0; i < FLOAT_LANES; i++) from[i] = fma(-times[i], step[i], from[i]);
+  return from;
+#endif
+}
+
+/* A quotient that was rounded up to a whole number leaves a rest outside the modulus's range. */
+LANE_FUNCTION(residue_lanes) {
+  float_lanes modulus = (float_lanes)left;
+  float_lanes value = (float_lanes)right;
+  float_lanes quotient = value / modulus;
+  float_lanes nearest = nearest_whole(quotient);
+  lanes divides =
+      (lanes)(nearest != 0) &
+      (lanes)(absolute(quotient - nearest) <= options->tolerance * absolute(nearest)) &
+      ((lanes)(nearest_whole(modulus) != modulus) | (lanes)(nearest_whole(value) != value));
+  float_lanes times = nearest - one_where((lanes)(nearest > quotient));
+  lanes rest = (lanes)exact_rest(value, times, modulus) & ~divides;
+  float_lanes along = (float_lanes)(rest ^ (left & sign_bits(8)));
+  *doubt |= ~((lanes)(along >= 0) & (lanes)(along < absolute(modulus)));
+  return rest;
+}
+
+FLOAT_KERNEL(map_lanes, residue)
+
+INLINE float_lanes tolerant_floor(float_lanes value, double tolerance) {
+  float_lanes nearest = nearest_whole(value);
+  return nearest - one_where((lanes)(nearest - value > tolerance * larger(nearest, -value)));
+}
+
+INLINE float_lanes whole(float_lanes value, const apl_itemwise_options *options) {
+  if (options->variant == APL_WHOLE_FLOOR) return tolerant_floor(value, options->tolerance) + 0;
+  if (options->variant == APL_WHOLE_CEILING) return 0 - tolerant_floor(-value, options->tolerance);
+  float_lanes direction = one_where((lanes)(value > 0)) - one_where((lanes)(value < 0));
+  return (float_lanes)choose(is_nan(value), (lanes)value, (lanes)direction);
+}
+
+LANE_FUNCTION(whole_float_lanes) { return (lanes)whole((float_lanes)right, options); }
+
+LANE_FUNCTION(whole_64_lanes) {
+  float_lanes value = whole((float_lanes)right, options);
+  *doubt |= ~(lanes)(absolute(value) < 0x1p51);
+  return small_floats_as_integers(value);
+}
+
+FLOAT_KERNEL(map_lanes, whole_float)
+FLOAT_KERNEL(map_lanes, whole_64)
+
+KERNEL(whole_32) {
+  typedef int32_t narrow_lanes __attribute__((vector_size(VECTOR_BYTES / 2)));
+  (void)left;
+  const apl_itemwise_options copy = *options;
+  lanes fit = ~(lanes){0};
+  for (int64_t i = 0; i < count; i += FLOAT_LANES) {
+    float_lanes value = whole((float_lanes)load((const double *)right + i), &copy);
+    lanes fits = (lanes)(absolute(value) < 0x1p31);
+    narrow_lanes items = __builtin_convertvector((float_lanes)((lanes)value & fits), narrow_lanes);
+    memcpy((int32_t *)result + i, &items, sizeof items);
+    fit &= fits;
+  }
+  return is_clear(~fit);
+}
+
+/* C has further rules for the products that come to NaN. */
+LANE_FUNCTION(complex_multiply_lanes) {
+  float_lanes first = (float_lanes)left;
+  float_lanes second = (float_lanes)right;
+#ifdef APL_AVX2
+  float_lanes product =
+      _mm256_addsub_pd(_mm256_movedup_pd(first) * second,
+                       _mm256_permute_pd(first, 15) * _mm256_permute_pd(second, 5));
+#else
+  float_lanes product = {first[0] * second[0] - first[1] * second[1],
+                         first[0] * second[1] + first[1] * second[0]};
+#endif
+  *doubt |= is_nan(product);
+  return (lanes)product;
+}
+
+KERNEL(complex_multiply) {
+  return map_lanes(complex_multiply_lanes, 16, result, left, right, count, options);
+}
+
+KERNEL(complex_magnitude) {
+  (void)left;
+  (void)options;
+  const double *restrict parts = right;
+  double *restrict magnitudes = result;
+  int64_t doubts = 0;
+  for (int64_t i = 0; i < count; i++) {
+    double real = parts[2 * i];
+    double imaginary = parts[2 * i + 1];
+    double squares = real * real + imaginary * imaginary;
+    doubts += !(((squares > 0x1p-900) & (squares < 0x1p900)) | ((real == 0) & (imaginary == 0)));
+    magnitudes[i] = sqrt(squares);
+  }
+  return doubts == 0;
+}
+
+APL_DEFINE_KERNELS(floats) = {.add = add,
+                              .subtract = subtract,
+                              .multiply = multiply,
+                              .maximum = maximum,
+                              .minimum = minimum,
+                              .magnitude = magnitude,
+                              .divide = divide,
+                              .residue = residue,
+                              .whole_32 = whole_32,
+                              .whole_64 = whole_64,
+                              .whole_float = whole_float,
+                              .complex_multiply = complex_multiply,
+                              .complex_magnitude = complex_magnitude};

@@ -1,0 +1,197 @@
+/* Integer arithmetic wraps, and gathers the signs of overflow to test once a block.
+ *
+ * Residue:  by a constant power of two   a mask
+ *           up to 51 bits                a division of floats wide enough to be exact
+ *           beyond                       the processor's division */
+#include "kernels/integers.h"
+
+#include "kernels/itemwise_lanes.h"
+
+static const lanes ZERO = {0};
+
+LANE_FUNCTION(add_lanes) {
+  lanes sum = plus(size, left, right);
+  *doubt |= (left ^ sum) & (right ^ sum) & sign_bits(size);
+  return sum;
+}
+
+LANE_FUNCTION(subtract_lanes) {
+  lanes difference = minus(size, left, right);
+  *doubt |= (left ^ right) & (left ^ difference) & sign_bits(size);
+  return difference;
+}
+
+LANE_FUNCTION(maximum_lanes) { return choose(is_less(size, left, right), right, left); }
+LANE_FUNCTION(minimum_lanes) { return choose(is_less(size, left, right), left, right); }
+
+LANE_FUNCTION(magnitude_lanes) {
+  lanes negative = is_less(size, right, ZERO);
+  lanes magnitude = minus(size, right ^ negative, negative);
+  *doubt |= magnitude & sign_bits(size);
+  return magnitude;
+}
+
+LANE_FUNCTION(direction_lanes) {
+  return minus(size, is_less(size, right, ZERO), is_less(size, ZERO, right));
+}
+
+INTEGER_KERNEL(map_lanes, add)
+INTEGER_KERNEL(map_lanes, subtract)
+INTEGER_KERNEL(map_lanes, maximum)
+INTEGER_KERNEL(map_lanes, minimum)
+INTEGER_KERNEL(map_lanes, magnitude)
+INTEGER_KERNEL(map_lanes, direction)
+
+/* The 16-bit lanes in the low and in the high half of each 32 bits, widened. */
+INLINE int32_lanes low_halves(lanes value) {
+  return (int32_lanes)((uint32_lanes)value << 16) >> 16;
+}
+INLINE int32_lanes high_halves(lanes value) { return (int32_lanes)value >> 16; }
+
+INLINE lanes join_halves(int32_lanes low, int32_lanes high) {
+  return (lanes)(((uint32_lanes)low & 0xffff) | (uint32_lanes)high << 16);
+}
+
+INLINE single_lanes as_singles(int32_lanes value) {
+  return __builtin_convertvector(value, single_lanes);
+}
+
+LANE_FUNCTION(multiply_16_lanes) {
+  int16_lanes product = (int16_lanes)((uint16_lanes)left * (uint16_lanes)right);
+#ifdef APL_AVX2
+  lanes carried = (lanes)_mm256_mulhi_epi16((__m256i)left, (__m256i)right);
+#else
+  lanes carried = join_halves((low_halves(left) * low_halves(right)) >> 16,
+                              (high_halves(left) * high_halves(right)) >> 16);
+#endif
+  *doubt |= carried ^ (lanes)(product >> 15);
+  return (lanes)product;
+}
+
+/* An estimate in single precision clears all but the products nearest to the limit. */
+LANE_FUNCTION(multiply_32_lanes) {
+  single_lanes estimate = as_singles((int32_lanes)left) * as_singles((int32_lanes)right);
+  *doubt |= (lanes)((single_lanes)((lanes)estimate & ~sign_bits(4)) > 0x1.fffffp30F);
+  return (lanes)((uint32_lanes)left * (uint32_lanes)right);
+}
+
+typedef bool (*word_function)(int64_t left, int64_t right, int64_t *result);
+
+/* For 64-bit work that vectors cannot do. */
+INLINE bool map_words(word_function function, int64_t *result, const int64_t *left,
+                      const int64_t *right, int64_t count, const apl_itemwise_options *options) {
+  const size_t left_stride = !options->left_is_constant;
+  const size_t right_stride = !options->right_is_constant;
+  for (int64_t i = 0; i < count; i++, left += left_stride, right += right_stride) {
+    int64_t item = 0;
+    if (!function(*left, *right, &item)) return false;
+    result[i] = item;
+  }
+  return true;
+}
+
+INLINE bool multiply_words(int64_t left, int64_t right, int64_t *result) {
+  return !__builtin_mul_overflow(left, right, result);
+}
+
+KERNEL(multiply) {
+  switch (options->size) {
+  case 2: return map_lanes(multiply_16_lanes, 2, result, left, right, count, options);
+  case 4: return map_lanes(multiply_32_lanes, 4, result, left, right, count, options);
+  default: return map_words(multiply_words, result, left, right, count, options);
+  }
+}
+
+KERNEL(power) { return map_words(apl_integer_power, result, left, right, count, options); }
+
+/* A divisor of 1 in place of 0 gives a quotient that the modulus then cancels. */
+INLINE lanes as_divisor(int size, lanes modulus) {
+  return minus(size, modulus, is_equal(size, modulus, ZERO));
+}
+
+/* Moves the remainder of a truncating division to the side of the modulus. */
+INLINE lanes with_sign_of(int size, lanes modulus, lanes rest) {
+  lanes opposite = is_less(size, rest ^ modulus, ZERO) & ~is_equal(size, rest, ZERO);
+  return plus(size, rest, modulus & opposite);
+}
+
+INLINE int32_lanes single_quotient(int32_lanes dividend, int32_lanes divisor) {
+  return __builtin_convertvector(as_singles(dividend) / as_singles(divisor), int32_lanes);
+}
+
+LANE_FUNCTION(residue_16_lanes) {
+  lanes divisor = as_divisor(2, left);
+  lanes quotient = join_halves(single_quotient(low_halves(right), low_halves(divisor)),
+                               single_quotient(high_halves(right), high_halves(divisor)));
+  lanes multiple = (lanes)((uint16_lanes)quotient * (uint16_lanes)left);
+  return with_sign_of(2, left, minus(2, right, multiple));
+}
+
+INLINE lanes double_quotient(lanes dividend, lanes divisor) {
+#ifdef APL_AVX2
+  __m256d low = _mm256_cvtepi32_pd(_mm256_castsi256_si128((__m256i)dividend)) /
+                _mm256_cvtepi32_pd(_mm256_castsi256_si128((__m256i)divisor));
+  __m256d high = _mm256_cvtepi32_pd(_mm256_extracti128_si256((__m256i)dividend, 1)) /
+                 _mm256_cvtepi32_pd(_mm256_extracti128_si256((__m256i)divisor, 1));
+  return (lanes)_mm256_set_m128i(_mm256_cvttpd_epi32(high), _mm256_cvttpd_epi32(low));
+#else
+  uint32_lanes quotient = {0};
+  for (int i = 0; i < VECTOR_BYTES / 4; i++)
+    quotient[i] =
+        (uint32_t)(int64_t)((double)((int32_lanes)dividend)[i] / ((int32_lanes)divisor)[i]);
+  return (lanes)quotient;
+#endif
+}
+
+LANE_FUNCTION(residue_32_lanes) {
+  lanes quotient = double_quotient(right, as_divisor(4, left));
+  lanes multiple = (lanes)((uint32_lanes)quotient * (uint32_lanes)left);
+  return with_sign_of(4, left, minus(4, right, multiple));
+}
+
+/* Rounding the quotient to the nearest leaves a remainder of either sign, and of at most half the
+ * modulus. */
+LANE_FUNCTION(residue_51_lanes) {
+  const uint64_t limit = (uint64_t)1 << 50;
+  *doubt |= ((left + limit) | (right + limit)) >> 51;
+  float_lanes value = small_integers_as_floats(right);
+  float_lanes quotient = value / small_integers_as_floats(as_divisor(8, left));
+  float_lanes nearest = (quotient + UNIT_IN_LAST_PLACE) - UNIT_IN_LAST_PLACE;
+  lanes rest = small_floats_as_integers(value - nearest * small_integers_as_floats(left));
+  return with_sign_of(8, left, rest);
+}
+
+INLINE bool residue_words(int64_t modulus, int64_t value, int64_t *result) {
+  *result = apl_integer_residue(modulus, value);
+  return true;
+}
+
+/* `left` is the modulus less 1. */
+LANE_FUNCTION(mask_lanes) { return left & right; }
+
+static bool is_power_of_two(int size, lanes constant) {
+  lanes lower_bits = constant - ones(size);
+  return is_clear((constant & lower_bits) | ((constant | lower_bits) & sign_bits(size)));
+}
+
+KERNEL(residue) {
+  int size = options->size;
+  if (options->left_is_constant && is_power_of_two(size, load(left))) {
+    lanes mask[2] = {load(left) - ones(size), load(left) - ones(size)};
+    return map_lanes(mask_lanes, size, result, (const char *)mask, right, count, options);
+  }
+  if (size == 2) return map_lanes(residue_16_lanes, 2, result, left, right, count, options);
+  if (size == 4) return map_lanes(residue_32_lanes, 4, result, left, right, count, options);
+  return map_lanes(residue_51_lanes, 8, result, left, right, count, options) ||
+         map_words(residue_words, result, left, right, count, options);
+}
+
+APL_DEFINE_KERNELS(integers) = {.maximum = maximum,
+                                .minimum = minimum,
+                                .direction = direction,
+                                .add = add,
+                                .subtract = subtract,
+                                .magnitude = magnitude,
+                                .multiply = multiply,
+                                .residue = residue,
+                                .power = power};

@@ -1,0 +1,195 @@
+/* The vectors in which the itemwise kernels are written, and the loops around them.
+ *
+ * A kernel is a function on one vector of each argument, given to one of the loops below. All of
+ * this is inlined, so an item's `size` is a constant and each switch on it disappears. */
+#ifndef APL_KERNELS_ITEMWISE_LANES_H
+#define APL_KERNELS_ITEMWISE_LANES_H
+
+#include <math.h>
+#include <string.h>
+
+#include "kernels/itemwise.h"
+
+#ifdef APL_AVX2
+#include <immintrin.h>
+enum { VECTOR_BYTES = 32 };
+#else
+enum { VECTOR_BYTES = 16 };
+#endif
+
+#define INLINE static inline __attribute__((always_inline))
+#define VECTOR __attribute__((vector_size(VECTOR_BYTES)))
+
+/* Lanes of any type. A mask has every bit of a lane set, or none. */
+typedef uint64_t lanes VECTOR;
+
+typedef int8_t int8_lanes VECTOR;
+typedef int16_t int16_lanes VECTOR;
+typedef int32_t int32_lanes VECTOR;
+typedef int64_t int64_lanes VECTOR;
+typedef uint8_t uint8_lanes VECTOR;
+typedef uint16_t uint16_lanes VECTOR;
+typedef uint32_t uint32_lanes VECTOR;
+typedef float single_lanes VECTOR;
+typedef double float_lanes VECTOR;
+
+enum { FLOAT_LANES = VECTOR_BYTES / sizeof(double) };
+
+INLINE lanes load(const void *address) {
+  lanes value;
+  memcpy(&value, address, sizeof value);
+  return value;
+}
+
+INLINE void store(void *address, lanes value) { memcpy(address, &value, sizeof value); }
+
+/* A word with 1 in each lane. */
+INLINE uint64_t ones(int size) { return ~(uint64_t)0 / (~(uint64_t)0 >> (64 - 8 * size)); }
+
+INLINE uint64_t sign_bits(int size) { return ones(size) << (8 * size - 1); }
+
+INLINE lanes choose(lanes mask, lanes if_set, lanes if_clear) {
+#ifdef APL_AVX2
+  return (lanes)_mm256_blendv_epi8((__m256i)if_clear, (__m256i)if_set, (__m256i)mask);
+#else
+  return (mask & if_set) | (~mask & if_clear);
+#endif
+}
+
+INLINE bool is_clear(lanes value) {
+  uint64_t any = 0;
+  for (int i = 0; i < FLOAT_LANES; i++) any |= value[i];
+  return any == 0;
+}
+
+/* ---- Integers, which wrap ---- */
+
+INLINE lanes plus(int size, lanes left, lanes right) {
+  switch (size) {
+  case 1: return (lanes)((uint8_lanes)left + (uint8_lanes)right);
+  case 2: return (lanes)((uint16_lanes)left + (uint16_lanes)right);
+  case 4: return (lanes)((uint32_lanes)left + (uint32_lanes)right);
+  default: return left + right;
+  }
+}
+
+INLINE lanes minus(int size, lanes left, lanes right) {
+  switch (size) {
+  case 1: return (lanes)((uint8_lanes)left - (uint8_lanes)right);
+  case 2: return (lanes)((uint16_lanes)left - (uint16_lanes)right);
+  case 4: return (lanes)((uint32_lanes)left - (uint32_lanes)right);
+  default: return left - right;
+  }
+}
+
+INLINE lanes is_less(int size, lanes left, lanes right) {
+  switch (size) {
+  case 1: return (lanes)((int8_lanes)left < (int8_lanes)right);
+  case 2: return (lanes)((int16_lanes)left < (int16_lanes)right);
+  case 4: return (lanes)((int32_lanes)left < (int32_lanes)right);
+  default: return (lanes)((int64_lanes)left < (int64_lanes)right);
+  }
+}
+
+INLINE lanes is_equal(int size, lanes left, lanes right) {
+  switch (size) {
+  case 1: return (lanes)((int8_lanes)left == (int8_lanes)right);
+  case 2: return (lanes)((int16_lanes)left == (int16_lanes)right);
+  case 4: return (lanes)((int32_lanes)left == (int32_lanes)right);
+  default: return (lanes)(left == right);
+  }
+}
+
+/* ---- Floats ---- */
+
+INLINE float_lanes every(double value) { return value - (float_lanes){0}; }
+
+INLINE float_lanes absolute(float_lanes value) {
+  return (float_lanes)((lanes)value & ~sign_bits(8));
+}
+
+/* These two give `right` if either is NaN. */
+INLINE float_lanes larger(float_lanes left, float_lanes right) {
+#ifdef APL_AVX2
+  return _mm256_max_pd(left, right);
+#else
+  return (float_lanes)choose((lanes)(left > right), (lanes)left, (lanes)right);
+#endif
+}
+
+INLINE float_lanes smaller(float_lanes left, float_lanes right) {
+#ifdef APL_AVX2
+  return _mm256_min_pd(left, right);
+#else
+  return (float_lanes)choose((lanes)(left < right), (lanes)left, (lanes)right);
+#endif
+}
+
+INLINE lanes is_nan(float_lanes value) {
+  float_lanes same = value;
+  return (lanes)(value != same);
+}
+
+/* In a sum with this, a float below 2^51 is rounded to a whole number, held in the low bits. */
+static const double UNIT_IN_LAST_PLACE = 0x1.8p52;
+
+INLINE lanes small_floats_as_integers(float_lanes value) {
+  return (lanes)(value + UNIT_IN_LAST_PLACE) - (lanes)every(UNIT_IN_LAST_PLACE);
+}
+
+INLINE float_lanes small_integers_as_floats(lanes value) {
+  return (float_lanes)(value + (lanes)every(UNIT_IN_LAST_PLACE)) - UNIT_IN_LAST_PLACE;
+}
+
+/* ---- The loops ---- */
+
+/* Sets bits of *doubt where its result may be wrong. */
+typedef lanes (*lane_function)(int size, lanes left, lanes right,
+                               const apl_itemwise_options *options, lanes *doubt);
+
+enum { STRIDE = 2 * VECTOR_BYTES };
+
+/* For a function whose results have the size of its arguments. */
+INLINE bool map_lanes(lane_function function, int size, char *result, const char *left,
+                      const char *right, int64_t count, const apl_itemwise_options *given) {
+  const apl_itemwise_options options = *given;
+  const size_t left_stride = options.left_is_constant ? 0 : STRIDE;
+  const size_t right_stride = options.right_is_constant ? 0 : STRIDE;
+  lanes doubt = {0};
+  for (char *end = result + count * size; result < end; result += STRIDE) {
+    lanes first = function(size, load(left), load(right), &options, &doubt);
+    lanes second =
+        function(size, load(left + VECTOR_BYTES), load(right + VECTOR_BYTES), &options, &doubt);
+    store(result, first);
+    store(result + VECTOR_BYTES, second);
+    left += left_stride;
+    right += right_stride;
+  }
+  return is_clear(doubt);
+}
+
+#define KERNEL(name)                                                                               \
+  static bool name(void *result, const void *left, const void *right, int64_t count,               \
+                   const apl_itemwise_options *options)
+
+/* A lane function need not use all its parameters. */
+#define LANE_FUNCTION(name)                                                                        \
+  INLINE lanes name(__attribute__((unused)) int size, __attribute__((unused)) lanes left,          \
+                    lanes right, __attribute__((unused)) const apl_itemwise_options *options,      \
+                    __attribute__((unused)) lanes *doubt)
+
+/* Defines the kernel `name` from the lane function name_lanes, for floats or for any integers. */
+#define FLOAT_KERNEL(loop, name)                                                                   \
+  KERNEL(name) { return loop(name##_lanes, 8, result, left, right, count, options); }
+
+#define INTEGER_KERNEL(loop, name)                                                                 \
+  KERNEL(name) {                                                                                   \
+    switch (options->size) {                                                                       \
+    case 1: return loop(name##_lanes, 1, result, left, right, count, options);                     \
+    case 2: return loop(name##_lanes, 2, result, left, right, count, options);                     \
+    case 4: return loop(name##_lanes, 4, result, left, right, count, options);                     \
+    default: return loop(name##_lanes, 8, result, left, right, count, options);                    \
+    }                                                                                              \
+  }
+
+#endif

@@ -1,0 +1,241 @@
+/* Which kernel serves when.
+ *
+ *   booleans that give a boolean   one kernel for every truth table, a word at a time
+ *   comparisons                    in the arguments' common type, giving bits
+ *   integers                       in their own width, until a result does not fit
+ *   floats, or a real result       in floats
+ *   complex + - × and magnitude    in pairs of floats
+ *   anything else                  item by item */
+#include "primitives/scalar/method.h"
+
+#include "kernels/booleans.h"
+#include "kernels/elementary.h"
+#include "kernels/floats.h"
+#include "kernels/integers.h"
+
+enum { COST_OF_DIVISION = 200, COST_OF_ELEMENTARY = 1000, COST_BY_ITEM = 10000 };
+
+/* Bit 2×left+right is the result; 0 where booleans give some other number. */
+static const uint8_t truth_tables[APL_SCALAR_OP_COUNT] = {
+    [APL_MULTIPLY] = 8, [APL_POWER] = 13,      [APL_BINOMIAL] = 11,
+    [APL_RESIDUE] = 2,  [APL_MAXIMUM] = 14,    [APL_MINIMUM] = 8,
+    [APL_AND] = 8,      [APL_OR] = 14,         [APL_NAND] = 7,
+    [APL_NOR] = 1,      [APL_EQUAL] = 9,       [APL_NOT_EQUAL] = 6,
+    [APL_LESS] = 2,     [APL_LESS_EQUAL] = 11, [APL_GREATER_EQUAL] = 13,
+    [APL_GREATER] = 4};
+
+typedef struct request {
+  const apl_context *context;
+  apl_scalar_op op;
+  const apl_outline *left, *right;
+  apl_type common, least;
+} request;
+
+static apl_type wider(apl_type left, apl_type right) { return left > right ? left : right; }
+
+static bool is_constant(const apl_outline *argument, double value) {
+  return argument->constant && apl_complex_value(argument->number) == value;
+}
+
+/* A kernel whose result has the type of its arguments. */
+static apl_method in_type(apl_type type, apl_itemwise_kernel kernel, bool certain) {
+  return (apl_method){.kernel = kernel,
+                      .argument_type = type,
+                      .result_type = type,
+                      .certain = certain,
+                      .cost = apl_item_bits(type)};
+}
+
+static apl_method costing(int cost, apl_method method) {
+  method.cost = cost;
+  return method;
+}
+
+static apl_method giving(apl_type type, apl_method method) {
+  method.result_type = type;
+  return method;
+}
+
+static apl_method variant(int number, apl_method method) {
+  method.options.variant = number;
+  return method;
+}
+
+static apl_method by_item(const request *request) {
+  return costing(COST_BY_ITEM, in_type(request->least, NULL, false));
+}
+
+static apl_method compare_integers(const request *request) {
+  const apl_booleans_kernels *kernels = APL_KERNELS(request->context, booleans);
+  apl_scalar_op op = request->op;
+  apl_method method = in_type(
+      request->common, op <= APL_NOT_EQUAL ? kernels->integer_equal : kernels->integer_less, true);
+  method.options.variant = op == APL_NOT_EQUAL || op == APL_LESS_EQUAL || op == APL_GREATER_EQUAL;
+  if (op == APL_GREATER || op == APL_LESS_EQUAL) method.arguments = APL_SWAPPED;
+  return giving(APL_BIT, method);
+}
+
+static apl_method compare_floats(const request *request) {
+  const apl_booleans_kernels *kernels = APL_KERNELS(request->context, booleans);
+  const apl_settings *settings = &request->context->settings;
+  apl_scalar_op op = request->op;
+  apl_method method = giving(APL_BIT, in_type(APL_FLOAT, NULL, true));
+  if (settings->library && (op == APL_EQUAL || op == APL_LESS_EQUAL || op == APL_GREATER_EQUAL)) {
+    method.kernel = op == APL_EQUAL        ? kernels->library_equal
+                    : op == APL_LESS_EQUAL ? kernels->library_less_equal
+                                           : kernels->library_greater_equal;
+    method.options.tolerance = settings->tolerance;
+    method.options.absolute_tolerance = settings->absolute_tolerance;
+    return method;
+  }
+  method.kernel = op <= APL_NOT_EQUAL                   ? kernels->float_equal
+                  : op == APL_LESS || op == APL_GREATER ? kernels->float_less
+                                                        : kernels->float_less_equal;
+  method.options.variant = op == APL_NOT_EQUAL;
+  method.options.tolerance = settings->library ? 0 : settings->tolerance;
+  if (op >= APL_GREATER_EQUAL) method.arguments = APL_SWAPPED;
+  return method;
+}
+
+static apl_method elementary(const request *request, apl_elementary function) {
+  if (function == APL_NOT_ELEMENTARY) return by_item(request);
+  apl_method method = in_type(APL_FLOAT, APL_KERNELS(request->context, elementary)->of_block,
+                              apl_is_real_everywhere(function));
+  method.arguments = APL_RIGHT_TWICE;
+  return costing(COST_OF_ELEMENTARY, variant(function, method));
+}
+
+static apl_method to_whole(const request *request, int rounding) {
+  const apl_floats_kernels *kernels = APL_KERNELS(request->context, floats);
+  apl_type type = wider(request->least, APL_INT32);
+  apl_itemwise_kernel kernel = type == APL_INT32   ? kernels->whole_32
+                               : type == APL_INT64 ? kernels->whole_64
+                                                   : kernels->whole_float;
+  apl_method method =
+      giving(type, variant(rounding, in_type(APL_FLOAT, kernel, type == APL_FLOAT)));
+  method.options.tolerance = request->context->settings.tolerance;
+  return method;
+}
+
+/* For functions that give a real result even from integers. */
+static apl_method on_reals(const request *request) {
+  const apl_outline *left = request->left;
+  const apl_outline *right = request->right;
+  if (request->least == APL_COMPLEX) return by_item(request);
+  switch (request->op) {
+  case APL_DIVIDE:
+    return costing(COST_OF_DIVISION,
+                   in_type(APL_FLOAT, APL_KERNELS(request->context, floats)->divide,
+                           right->constant && !is_constant(right, 0)));
+  case APL_POWER:
+    return costing(COST_OF_ELEMENTARY,
+                   in_type(APL_FLOAT, APL_KERNELS(request->context, elementary)->power, false));
+  case APL_EXPONENTIAL: return elementary(request, APL_EXP);
+  case APL_NATURAL_LOG: return elementary(request, APL_LOG);
+  case APL_LOGARITHM:
+    return elementary(request, is_constant(left, 2)    ? APL_LOG2
+                               : is_constant(left, 10) ? APL_LOG10
+                                                       : APL_NOT_ELEMENTARY);
+  case APL_CIRCULAR:
+    return elementary(request, left->constant ? apl_circle_function(apl_real_value(left->number))
+                                              : APL_NOT_ELEMENTARY);
+  default: return by_item(request);
+  }
+}
+
+static apl_method on_floats(const request *request) {
+  const apl_floats_kernels *kernels = APL_KERNELS(request->context, floats);
+  apl_method method = in_type(APL_FLOAT, kernels->residue, false);
+  switch (request->op) {
+  case APL_ADD: return in_type(APL_FLOAT, kernels->add, true);
+  case APL_SUBTRACT: return in_type(APL_FLOAT, kernels->subtract, true);
+  case APL_MULTIPLY: return in_type(APL_FLOAT, kernels->multiply, true);
+  case APL_MAXIMUM: return in_type(APL_FLOAT, kernels->maximum, true);
+  case APL_MINIMUM: return in_type(APL_FLOAT, kernels->minimum, true);
+  case APL_MAGNITUDE: return in_type(APL_FLOAT, kernels->magnitude, true);
+  case APL_FLOOR: return to_whole(request, APL_WHOLE_FLOOR);
+  case APL_CEILING: return to_whole(request, APL_WHOLE_CEILING);
+  case APL_DIRECTION: return to_whole(request, APL_WHOLE_DIRECTION);
+  case APL_RESIDUE:
+    method.options.tolerance = request->context->settings.tolerance;
+    return costing(2 * COST_OF_DIVISION, method);
+  default: return on_reals(request);
+  }
+}
+
+static apl_method on_integers(const request *request) {
+  const apl_integers_kernels *kernels = APL_KERNELS(request->context, integers);
+  const apl_booleans_kernels *booleans = APL_KERNELS(request->context, booleans);
+  const apl_outline *right = request->right;
+  apl_scalar_op op = request->op;
+  if (op == APL_POWER && right->constant && right->number.integer < 0) return on_reals(request);
+  apl_type type = wider(wider(request->common, request->least), APL_INT8);
+  if (!apl_is_integer_type(type)) return op == APL_POWER ? by_item(request) : on_reals(request);
+  switch (op) {
+  case APL_ADD: return in_type(type, kernels->add, request->common < type);
+  case APL_SUBTRACT: return in_type(type, kernels->subtract, request->common < type);
+  case APL_MULTIPLY: return in_type(wider(type, APL_INT16), kernels->multiply, false);
+  case APL_MAXIMUM: return in_type(type, kernels->maximum, true);
+  case APL_MINIMUM: return in_type(type, kernels->minimum, true);
+  case APL_MAGNITUDE: return in_type(type, kernels->magnitude, false);
+  case APL_DIRECTION: return in_type(type, kernels->direction, true);
+  case APL_POWER: return costing(COST_OF_ELEMENTARY, in_type(APL_INT64, kernels->power, false));
+  case APL_RESIDUE:
+    if (is_constant(request->left, 2))
+      return giving(APL_BIT, in_type(type, booleans->integer_odd, true));
+    type = wider(type, APL_INT16);
+    return costing(4 * apl_item_bits(type), in_type(type, kernels->residue, false));
+  case APL_AND:
+  case APL_OR:
+  case APL_NAND:
+  case APL_NOR: return variant(truth_tables[op], in_type(type, booleans->logic, false));
+  default: return on_reals(request);
+  }
+}
+
+static apl_method on_complex(const request *request) {
+  const apl_floats_kernels *kernels = APL_KERNELS(request->context, floats);
+  switch (request->op) {
+  case APL_ADD: return in_type(APL_COMPLEX, kernels->add, true);
+  case APL_SUBTRACT: return in_type(APL_COMPLEX, kernels->subtract, true);
+  case APL_MULTIPLY: return in_type(APL_COMPLEX, kernels->complex_multiply, false);
+  case APL_MAGNITUDE:
+    return giving(APL_FLOAT, in_type(APL_COMPLEX, kernels->complex_magnitude, false));
+  default: return by_item(request);
+  }
+}
+
+static bool changes_nothing(apl_scalar_op op, apl_type type) {
+  switch (op) {
+  case APL_CONJUGATE: return apl_is_real_type(type);
+  case APL_FLOOR:
+  case APL_CEILING: return apl_is_integer_type(type);
+  case APL_MAGNITUDE:
+  case APL_DIRECTION: return type == APL_BIT;
+  default: return false;
+  }
+}
+
+static apl_method choose(const request *request) {
+  apl_scalar_op op = request->op;
+  apl_type common = request->common;
+  if (changes_nothing(op, common)) return (apl_method){.arguments = APL_UNCHANGED};
+  if (common == APL_BIT && truth_tables[op])
+    return variant(truth_tables[op],
+                   in_type(APL_BIT, APL_KERNELS(request->context, booleans)->logic, true));
+  if (common == APL_COMPLEX) return on_complex(request);
+  if (op >= APL_EQUAL)
+    return common == APL_FLOAT ? compare_floats(request) : compare_integers(request);
+  return common == APL_FLOAT ? on_floats(request) : on_integers(request);
+}
+
+apl_method apl_choose_method(const apl_context *context, apl_scalar_op op, const apl_outline *left,
+                             const apl_outline *right, apl_type least) {
+  request request = {context, op, left, right, wider(left->type, right->type), least};
+  bool square = op == APL_POWER && is_constant(right, 2);
+  if (square) request.op = APL_MULTIPLY;
+  apl_method method = choose(&request);
+  if (square) method.arguments = APL_LEFT_TWICE;
+  method.options.size = (int)apl_item_size(method.argument_type);
+  return method;
+}

@@ -1,0 +1,36 @@
+/* How one scalar function is to be done on blocks: the choice of a kernel and of the types. */
+#ifndef APL_PRIMITIVES_SCALAR_METHOD_H
+#define APL_PRIMITIVES_SCALAR_METHOD_H
+
+#include "kernels/itemwise.h"
+#include "primitives/scalar/number.h"
+
+/* What is known of an argument before its items are read. */
+typedef struct apl_outline {
+  apl_type type;
+  bool constant;
+  apl_number number; /* of a constant; a character's code point */
+} apl_outline;
+
+/* Costs are rough nanoseconds for this many items. */
+enum { APL_COSTED_ITEMS = 512 };
+
+typedef struct apl_method {
+  apl_itemwise_kernel kernel; /* NULL to go item by item */
+  apl_itemwise_options options;
+  apl_type argument_type, result_type;
+  enum { APL_AS_GIVEN, APL_SWAPPED, APL_LEFT_TWICE, APL_RIGHT_TWICE, APL_UNCHANGED } arguments;
+  bool certain; /* the kernel cannot fail */
+  int cost;
+} apl_method;
+
+static inline int apl_item_bits(apl_type type) {
+  return type == APL_BIT ? 1 : 8 * (int)apl_item_size(type);
+}
+
+/* The result's type is at least `least`. It is an integer type unless `least` is not, or no item's
+ * result is an integer, so that it can only be found too narrow, and never too wide. */
+apl_method apl_choose_method(const apl_context *context, apl_scalar_op op, const apl_outline *left,
+                             const apl_outline *right, apl_type least);
+
+#endif

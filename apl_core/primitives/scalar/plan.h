@@ -1,0 +1,126 @@
+/* Plans: scalar functions on packed arrays, done a block at a time. One function and a fused chain
+ * of them run in the same way.
+ *
+ * A formula says what to compute. Its plan is a list of instructions, each of which makes one block
+ * of one type in a worker's scratch memory, which is small enough to stay in the cache. A plan
+ * starts with the narrowest types that may do. When a kernel is in doubt its block is done again
+ * item by item, and if a result then does not fit, the plan is widened and started afresh. */
+#ifndef APL_PRIMITIVES_SCALAR_PLAN_H
+#define APL_PRIMITIVES_SCALAR_PLAN_H
+
+#include "primitives/scalar/method.h"
+#include "primitives/scalar/pairing.h"
+
+enum {
+  APL_FORMULA_STEPS = 32,
+  APL_FORMULA_TERMS = 3 * APL_FORMULA_STEPS,
+  APL_PLAN_INSTRUCTIONS = 5 * APL_FORMULA_STEPS /* two loads, two conversions and a function */
+};
+
+typedef struct apl_term {
+  apl_scalar_op op;    /* APL_NOT_SCALAR for an array */
+  uint8_t left, right; /* earlier terms; the same, if the function is monadic */
+  apl_argument argument;
+} apl_term;
+
+/* The last term is the result, and every step has its shape. The arrays hold machine numbers, or
+ * characters that only meet each other under = and ≠. No step is between two single items. */
+typedef struct apl_formula {
+  int rank;
+  const int64_t *shape;
+  int64_t count;
+  int term_count;
+  apl_term terms[APL_FORMULA_TERMS];
+} apl_formula;
+
+static inline void apl_start_formula(apl_formula *formula, int rank, const int64_t *shape,
+                                     int64_t count) {
+  formula->rank = rank;
+  formula->shape = shape;
+  formula->count = count;
+  formula->term_count = 0;
+}
+
+/* These two return the new term's index. */
+static inline int apl_add_array(apl_formula *formula, apl_argument argument) {
+  formula->terms[formula->term_count] = (apl_term){.argument = argument};
+  return formula->term_count++;
+}
+
+static inline int apl_add_step(apl_formula *formula, apl_scalar_op op, int left, int right) {
+  formula->terms[formula->term_count] = (apl_term){op, (uint8_t)left, (uint8_t)right, {0}};
+  return formula->term_count++;
+}
+
+static inline int64_t apl_whole_groups(int64_t count) {
+  return (count + APL_GROUP - 1) & -APL_GROUP;
+}
+
+typedef struct apl_instruction {
+  enum { APL_LOAD, APL_CONSTANT, APL_CONVERT, APL_APPLY } kind;
+  apl_outline outline; /* of what it makes */
+  int left, right;     /* the instructions that make its kernel's arguments */
+  int last_reader;
+  size_t slot; /* where in the scratch it writes */
+  union {
+    struct {
+      const void *data;
+      int64_t count, repeat;
+      int64_t cycle; /* the pattern recurs after this many items */
+    } load;
+    uint64_t constant[APL_CONSTANT_BYTES / 8];
+    struct {
+      apl_scalar_op op;
+      int term;
+      int item_left, item_right; /* its arguments before conversion */
+      bool certain;
+      apl_itemwise_kernel kernel;
+      apl_itemwise_options options;
+    } apply;
+  };
+} apl_instruction;
+
+typedef struct apl_plan {
+  apl_context *context;
+  const apl_formula *formula;
+  uint8_t least_types[APL_FORMULA_TERMS];
+  int instruction_count;
+  int result; /* the instruction that makes it */
+  apl_type type;
+  bool certain;                       /* no block can fail */
+  int64_t fixed_length, block_length; /* as asked for, and as chosen */
+  int64_t work;
+  char *memory, *scratch;
+  size_t scratch_size; /* for each worker */
+  atomic_int setback;  /* see apl_note_setback */
+  apl_instruction instructions[APL_PLAN_INSTRUCTIONS];
+} apl_plan;
+
+/* Lists the instructions. Blocks have `block_length` items, or as many as suit the cache if it is
+ * 0. The plan holds no memory until it is made ready. */
+void apl_make_plan(apl_context *context, apl_plan *plan, const apl_formula *formula,
+                   int64_t block_length);
+
+/* Gives each worker its scratch; apl_end_plan takes it back. */
+bool apl_ready_plan(apl_plan *plan);
+void apl_end_plan(apl_plan *plan);
+
+/* Computes the items from `start` on, in `target` or else in the worker's scratch, and returns
+ * where they are, or NULL after a setback. It writes whole groups, so a target must have room. */
+const void *apl_run_block(apl_plan *plan, int worker, int64_t start, int64_t count, void *target);
+
+/* Records that a term needs this type; APL_BOXED stands for an item that has no result. */
+void apl_note_setback(apl_plan *plan, int term, apl_type needed);
+
+static inline bool apl_had_setback(apl_plan *plan) {
+  return atomic_load_explicit(&plan->setback, memory_order_relaxed) != INT32_MAX;
+}
+
+/* After a setback, makes a wider plan. False if none would help, since an item has no result. */
+bool apl_widen_plan(apl_plan *plan);
+
+/* The result of a formula's plan. If an item has no result it sets *undefined and returns NULL,
+ * with no error raised and no spare array touched. */
+apl_array *apl_run_plan(apl_plan *plan, bool *undefined);
+
+#endif
