@@ -7,11 +7,54 @@
 
 static inline int32_t ones(uint64_t word) { return __builtin_popcountll(word); }
 
+#ifdef APL_AVX2
+static inline __m256i load_vector(const uint64_t *words) {
+  return _mm256_loadu_si256((const __m256i *)words);
+}
+
+static inline __m256i ones_by_word(__m256i bits) {
+  __m256i table =
+      _mm256_broadcastsi128_si256(_mm_set_epi64x(0x0403030203020201, 0x0302020102010100));
+  __m256i nibble = _mm256_set1_epi8(15);
+  __m256i bytes = _mm256_add_epi8(_mm256_shuffle_epi8(table, bits & nibble),
+                                  _mm256_shuffle_epi8(table, _mm256_srli_epi16(bits, 4) & nibble));
+  return _mm256_sad_epu8(bytes, _mm256_setzero_si256());
+}
+
+/* Adds two bits to each bit of *sum, and returns the carries. */
+static inline __m256i full_add(__m256i *sum, __m256i left, __m256i right) {
+  __m256i different = left ^ right;
+  __m256i carries = (left & right) | (different & *sum);
+  *sum ^= different;
+  return carries;
+}
+
+/* Harley and Seal's method: only the carries into the eights are counted. */
+static int32_t count_by_32_words(const uint64_t *words, int64_t count) {
+  __m256i places[3] = {0};
+  __m256i total = _mm256_setzero_si256();
+  for (const uint64_t *end = words + count; words < end; words += 32) {
+    __m256i twos[4];
+    for (int64_t k = 0; k < 4; k++)
+      twos[k] = full_add(&places[0], load_vector(words + 8 * k), load_vector(words + 8 * k + 4));
+    __m256i fours = full_add(&places[1], twos[0], twos[1]);
+    total += ones_by_word(full_add(&places[2], fours, full_add(&places[1], twos[2], twos[3])));
+  }
+  for (int place = 3; place-- > 0;) total += total + ones_by_word(places[place]);
+  return (int32_t)(total[0] + total[1] + total[2] + total[3]);
+}
+#endif
+
 static inline int32_t count_words(const uint64_t *words, int64_t count) {
   int32_t total = 0;
   int64_t i = 0;
-  for (; i + 4 <= count; i += 4)
-    total += (ones(words[i]) + ones(words[i + 1])) + (ones(words[i + 2]) + ones(words[i + 3]));
+#ifdef APL_AVX2
+  if (count >= 64) {
+    i = count - count % 32;
+    total = count_by_32_words(words, i);
+  }
+#endif
+#pragma GCC unroll 4
   for (; i < count; i++) total += ones(words[i]);
   return total;
 }
@@ -20,11 +63,8 @@ static void count_rows(int32_t *totals, const uint64_t *words, int64_t start, in
                        int64_t length) {
   if (length <= 64) {
     uint64_t mask = ~(uint64_t)0 >> (64 - length);
-    for (int64_t row = 0; row < count; row++, start += length) {
-      uint64_t low = words[start >> 6] >> (start & 63);
-      uint64_t high = words[(start + length - 1) >> 6] << 1 << (~start & 63);
-      totals[row] = ones((low | high) & mask);
-    }
+    for (int64_t row = 0; row < count; row++, start += length)
+      totals[row] = ones(apl_bits_from(words, start, length) & mask);
     return;
   }
   for (int64_t row = 0; row < count; row++, start += length) {
@@ -73,29 +113,118 @@ static void test_totals(uint64_t *words, const int32_t *totals, int64_t count, i
   }
 }
 
+static inline uint64_t parity_within(uint64_t bits) {
+#ifdef APL_AVX2
+  return (uint64_t)_mm_clmulepi64_si128(_mm_cvtsi64_si128((int64_t)bits), _mm_set1_epi8(-1), 0)[0];
+#else
+  for (int shift = 1; shift < 64; shift *= 2) bits ^= bits << shift;
+  return bits;
+#endif
+}
+
+#ifdef APL_AVX2
+/* A carry-less product with all ones is a running parity. The 16 ways in which four words can end
+ * say which of them must be inverted. */
+__attribute__((target("vpclmulqdq"))) static uint64_t
+parity_by_fours(uint64_t *target, const uint64_t *words, int64_t count, uint64_t carry) {
+  __m256i inversions[16][2]; /* of each word, and of all that follow */
+  for (int ends = 0; ends < 16; ends++) {
+    inversions[ends][0] = -(__m256i){0, ones(ends & 1) & 1, ones(ends & 3) & 1, ones(ends & 7) & 1};
+    inversions[ends][1] = _mm256_set1_epi64x(-(ones(ends) & 1));
+  }
+  __m256i all = _mm256_set1_epi8(-1);
+  __m256i carries = _mm256_set1_epi64x((int64_t)carry);
+#pragma GCC unroll 2
+  for (int64_t i = 0; i < count; i += 4) {
+    __m256i bits = load_vector(words + i);
+    bits = _mm256_unpacklo_epi64(_mm256_clmulepi64_epi128(bits, all, 0),
+                                 _mm256_clmulepi64_epi128(bits, all, 1));
+    const __m256i *inversion = inversions[_mm256_movemask_pd(_mm256_castsi256_pd(bits))];
+    _mm256_storeu_si256((__m256i *)(target + i), bits ^ inversion[0] ^ carries);
+    carries ^= inversion[1];
+  }
+  return (uint64_t)carries[0];
+}
+#endif
+
 static void running_parity(uint64_t *target, const uint64_t *words, int64_t count, bool parity) {
   uint64_t carry = -(uint64_t)parity;
   int64_t i = 0;
 #ifdef APL_AVX2
-  __m256i zero = _mm256_setzero_si256();
-  __m256i carries = _mm256_set1_epi64x((int64_t)carry);
-  for (; i + 4 <= count; i += 4) {
-    __m256i bits = _mm256_loadu_si256((const __m256i *)(words + i));
-    for (int shift = 1; shift < 64; shift *= 2) bits ^= _mm256_slli_epi64(bits, shift);
-    __m256i own = _mm256_cmpgt_epi64(zero, bits);
-    __m256i pairs = own ^ _mm256_slli_si256(own, 8);
-    __m256i through = pairs ^ _mm256_blend_epi32(zero, _mm256_permute4x64_epi64(pairs, 0x55), 0xf0);
-    _mm256_storeu_si256((__m256i *)(target + i), bits ^ own ^ through ^ carries);
-    carries ^= _mm256_permute4x64_epi64(through, 0xff);
+  if (count >= 64 && __builtin_cpu_supports("vpclmulqdq")) {
+    i = count - count % 4;
+    carry = parity_by_fours(target, words, i, carry);
   }
-  carry = (uint64_t)carries[0];
 #endif
   for (; i < count; i++) {
-    uint64_t bits = words[i];
-    for (int shift = 1; shift < 64; shift *= 2) bits ^= bits << shift;
+    uint64_t bits = parity_within(words[i]);
     target[i] = bits ^ carry;
     carry ^= -(bits >> 63);
   }
+}
+
+/* As many whole rows as fit in a word, and masks of their first, last and odd places. */
+typedef struct row_group {
+  int64_t rows, length;
+  uint64_t firsts, lasts, odd_places;
+} row_group;
+
+static row_group group_of(int64_t length) {
+  row_group group = {.rows = 64 / length, .length = length};
+  for (int64_t row = 0; row < group.rows; row++) group.firsts |= (uint64_t)1 << row * length;
+  group.lasts = group.firsts << (length - 1);
+  group.odd_places = group.firsts * (APL_ODD_PLACES & ~(uint64_t)0 >> (64 - length));
+  return group;
+}
+
+/* Each row's places up to its first one. The borrow cannot leave the row. */
+static inline uint64_t through_first_one(const row_group *group, uint64_t bits) {
+  bits |= group->lasts;
+  return bits ^ (bits - group->firsts);
+}
+
+static inline uint64_t scan_group(const row_group *group, apl_bit_rule rule, uint64_t bits) {
+  uint64_t negations = rule.negates ? group->odd_places : 0;
+  if (rule.parity) {
+    bits = parity_within(bits);
+    uint64_t inherited = bits << 1 & group->firsts;
+    return bits ^ ((inherited << (group->length - 1) << 1) - inherited) ^ negations;
+  }
+  uint64_t deciding = bits ^ (rule.deciding - (uint64_t)1);
+  uint64_t open = through_first_one(group, deciding);
+  uint64_t outcomes = -(uint64_t)rule.outcome;
+  if (rule.negates) outcomes ^= ~through_first_one(group, deciding & open & negations);
+  return ((bits ^ negations) & open) | (outcomes & ~open);
+}
+
+static inline uint64_t last_places(const row_group *group, uint64_t bits) {
+#ifdef APL_AVX2
+  return _pext_u64(bits, group->lasts);
+#else
+  uint64_t lasts = 0;
+  for (int64_t row = 1; row <= group->rows; row++)
+    lasts |= (bits >> (row * group->length - 1) & 1) << (row - 1);
+  return lasts;
+#endif
+}
+
+static void short_rows(uint64_t *target, const uint64_t *words, int64_t count, int64_t length,
+                       apl_bit_rule rule, bool scan) {
+  row_group group = group_of(length);
+  int64_t span = group.rows * length;
+  int64_t size = scan ? span : group.rows;
+  int64_t total = scan ? count * length : count;
+  uint64_t mask = ~(uint64_t)0 >> (64 - size);
+  uint64_t pending = 0; /* the results so far in the word being written */
+  int64_t at = 0;
+  for (int64_t start = 0, end = count * length; start < end; start += span, at += size) {
+    uint64_t bits = apl_bits_from(words, start, end - start < span ? end - start : span);
+    bits = scan_group(&group, rule, bits);
+    bits = scan ? bits & mask : last_places(&group, bits);
+    target[at >> 6] = pending |= bits << (at & 63);
+    if ((at & 63) + size >= 64) pending = bits >> 1 >> (~at & 63);
+  }
+  if ((total - 1) >> 6 > (at - size) >> 6) target[(total - 1) >> 6] = pending;
 }
 
 static int64_t skip_words(const uint64_t *words, int64_t count, uint64_t word) {
@@ -115,4 +244,5 @@ APL_DEFINE_KERNELS(bit_fold) = {.count_rows = count_rows,
                                 .count_shared = count_shared,
                                 .test_totals = test_totals,
                                 .running_parity = running_parity,
+                                .short_rows = short_rows,
                                 .skip_words = skip_words};

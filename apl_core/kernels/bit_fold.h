@@ -6,6 +6,21 @@
 
 enum { APL_TILE_WORDS = 16, APL_TILE_ROWS = 128 };
 
+static const uint64_t APL_ODD_PLACES = 0xaaaaaaaaaaaaaaaaU;
+
+/* How a Boolean function acts on ⍵. Unless it is = or ≠, one value of ⍺ decides the result. */
+typedef struct apl_bit_rule {
+  bool parity;   /* = or ≠ */
+  bool deciding; /* that value */
+  bool outcome;  /* that result */
+  bool negates;  /* whether the other value (for a parity, 0) gives ~⍵ rather than ⍵ */
+} apl_bit_rule;
+
+/* 1 to 64 bits from any position, and whatever follows them. */
+static inline uint64_t apl_bits_from(const uint64_t *words, int64_t start, int64_t count) {
+  return words[start >> 6] >> (start & 63) | words[(start + count - 1) >> 6] << 1 << (~start & 63);
+}
+
 typedef struct apl_bit_fold_kernels {
   /* The ones in each of `count` consecutive rows, the first of which begins at bit `start`. */
   void (*count_rows)(int32_t *totals, const uint64_t *words, int64_t start, int64_t count,
@@ -21,6 +36,10 @@ typedef struct apl_bit_fold_kernels {
                       int32_t value, bool invert);
   /* ≠\ of `count` words, given the parity of all that came before. */
   void (*running_parity)(uint64_t *target, const uint64_t *words, int64_t count, bool parity);
+  /* The scans, or the reductions, of `count` rows of up to 64 bits. The last word's tail is spoilt.
+   */
+  void (*short_rows)(uint64_t *target, const uint64_t *words, int64_t count, int64_t length,
+                     apl_bit_rule rule, bool scan);
   /* The index of the first of `count` words that is not `word`, or `count`. */
   int64_t (*skip_words)(const uint64_t *words, int64_t count, uint64_t word);
 } apl_bit_fold_kernels;

@@ -1,6 +1,8 @@
 /* Folding rows and columns.
  *
- *  - Integer rows: plain loops, which the compiler may reorder.
+ *  - Short integer rows: four rows at a time.
+ *  - Long integer rows: both halves at once, in a loop that the compiler vectorises. Narrow sums
+ *    avoid widening each item.
  *  - Short float rows: first to last, four rows at a time to hide the latency.
  *  - Long float rows: 16 interleaved lanes, halved down to one, and then the items left over.
  *  - Columns: four rows at a time, so that the totals are loaded and stored less often. */
@@ -14,7 +16,7 @@
 
 #define INLINE static inline __attribute__((always_inline))
 
-enum { LANES = 16, LONG_ROW = 64 };
+enum { LANES = 16, LONG_ROW = 64, LONG_INTEGER_ROW = 16 };
 
 #define DEFINE_COLUMNS(name, Item, Total, step, identity)                                          \
   static void name##_clear(void *totals, int64_t width) {                                          \
@@ -38,30 +40,93 @@ enum { LANES = 16, LONG_ROW = 64 };
     }                                                                                              \
   }
 
-#define DEFINE_INTEGER_FOLD(name, Item, Total, step, identity)                                     \
+/* A head start on a row adds some of its items to *total, and returns how many. */
+#define no_head_start(total, items, length) 0
+
+#ifdef APL_AVX2
+/* Of 32 items, each raised by 128, in four parts. */
+static inline __m256i raised_sums(const int8_t *items) {
+  __m256i raised = _mm256_loadu_si256((const __m256i *)items) ^ _mm256_set1_epi8(INT8_MIN);
+  return _mm256_sad_epu8(raised, _mm256_setzero_si256());
+}
+
+static inline __m256i pair_sums(const int16_t *items) {
+  return _mm256_madd_epi16(_mm256_loadu_si256((const __m256i *)items), _mm256_set1_epi16(1));
+}
+
+static inline int64_t start_sum_8(int32_t *total, const int8_t *items, int64_t length) {
+  __m256i sums = _mm256_setzero_si256();
+  int64_t i = 0;
+  for (; i + 64 <= length; i += 64) sums += raised_sums(items + i) + raised_sums(items + i + 32);
+  *total = (int32_t)(sums[0] + sums[1] + sums[2] + sums[3] + INT8_MIN * i);
+  return i;
+}
+
+static inline int64_t start_sum_16(int32_t *total, const int16_t *items, int64_t length) {
+  __m256i sums = _mm256_setzero_si256();
+  int64_t i = 0;
+  for (; i + 32 <= length; i += 32)
+    sums =
+        _mm256_add_epi32(sums, _mm256_add_epi32(pair_sums(items + i), pair_sums(items + i + 16)));
+  for (int halvings = 0; halvings < 2; halvings++) sums = _mm256_hadd_epi32(sums, sums);
+  *total = _mm256_extract_epi32(sums, 0) + _mm256_extract_epi32(sums, 4);
+  return i;
+}
+#else
+#define start_sum_8 no_head_start
+#define start_sum_16 no_head_start
+#endif
+
+/* The sum of the high halves restores what the wrapped sum has lost. */
+static inline int64_t start_sum_32(int64_t *total, const int32_t *items, int64_t length) {
+  uint32_t wrapped = 0;
+  int32_t high = 0;
+  int64_t half = length / 2;
+  for (int64_t i = 0; i < half; i++) {
+    wrapped += (uint32_t)items[i] + (uint32_t)items[i + half];
+    high += (items[i] >> 16) + (items[i + half] >> 16);
+  }
+  *total = (int64_t)high * 65536 + (uint32_t)(wrapped - ((uint32_t)high << 16));
+  return 2 * half;
+}
+
+#define DEFINE_INTEGER_FOLD(name, Item, Total, step, identity, head_start)                         \
   DEFINE_COLUMNS(name, Item, Total, step, identity)                                                \
-  static void name##_rows(void *totals, const void *items, int64_t count, int64_t length) {        \
+  static void name##_rows(void *restrict target, const void *restrict items, int64_t count,        \
+                          int64_t length) {                                                        \
+    Total *totals = target;                                                                        \
     const Item *row = items;                                                                       \
-    for (int64_t done = 0; done < count; done++, row += length) {                                  \
+    int64_t done = 0;                                                                              \
+    for (; length < LONG_INTEGER_ROW && done + 4 <= count; done += 4, row += 4 * length) {         \
+      Total four[4] = {identity, identity, identity, identity};                                    \
+      for (int64_t i = 0; i < length; i++)                                                         \
+        for (int k = 0; k < 4; k++) four[k] = step(four[k], row[k * length + i]);                  \
+      for (int k = 0; k < 4; k++) totals[done + k] = four[k];                                      \
+    }                                                                                              \
+    for (; done < count; done++, row += length) {                                                  \
       Total total = identity;                                                                      \
-      for (int64_t i = 0; i < length; i++) total = step(total, row[i]);                            \
-      ((Total *)totals)[done] = total;                                                             \
+      int64_t start = head_start(&total, row, length);                                             \
+      int64_t half = (length - start) / 2;                                                         \
+      for (int64_t i = start; i < start + half; i++)                                               \
+        total = step(total, step((Total)row[i], row[i + half]));                                   \
+      if (start + 2 * half < length) total = step(total, row[length - 1]);                         \
+      totals[done] = total;                                                                        \
     }                                                                                              \
   }
 
-DEFINE_INTEGER_FOLD(sum_8, int8_t, int32_t, APL_PLUS, 0)
-DEFINE_INTEGER_FOLD(sum_16, int16_t, int32_t, APL_PLUS, 0)
-DEFINE_INTEGER_FOLD(sum_32, int32_t, int64_t, APL_PLUS, 0)
-DEFINE_INTEGER_FOLD(sum_64, uint64_t, uint64_t, APL_PLUS, 0)
-DEFINE_INTEGER_FOLD(product_64, uint64_t, uint64_t, APL_TIMES, 1)
-DEFINE_INTEGER_FOLD(maximum_8, int8_t, int8_t, APL_GREATER_OF, INT8_MIN)
-DEFINE_INTEGER_FOLD(maximum_16, int16_t, int16_t, APL_GREATER_OF, INT16_MIN)
-DEFINE_INTEGER_FOLD(maximum_32, int32_t, int32_t, APL_GREATER_OF, INT32_MIN)
-DEFINE_INTEGER_FOLD(maximum_64, int64_t, int64_t, APL_GREATER_OF, INT64_MIN)
-DEFINE_INTEGER_FOLD(minimum_8, int8_t, int8_t, APL_LESSER_OF, INT8_MAX)
-DEFINE_INTEGER_FOLD(minimum_16, int16_t, int16_t, APL_LESSER_OF, INT16_MAX)
-DEFINE_INTEGER_FOLD(minimum_32, int32_t, int32_t, APL_LESSER_OF, INT32_MAX)
-DEFINE_INTEGER_FOLD(minimum_64, int64_t, int64_t, APL_LESSER_OF, INT64_MAX)
+DEFINE_INTEGER_FOLD(sum_8, int8_t, int32_t, APL_PLUS, 0, start_sum_8)
+DEFINE_INTEGER_FOLD(sum_16, int16_t, int32_t, APL_PLUS, 0, start_sum_16)
+DEFINE_INTEGER_FOLD(sum_32, int32_t, int64_t, APL_PLUS, 0, start_sum_32)
+DEFINE_INTEGER_FOLD(sum_64, uint64_t, uint64_t, APL_PLUS, 0, no_head_start)
+DEFINE_INTEGER_FOLD(product_64, uint64_t, uint64_t, APL_TIMES, 1, no_head_start)
+DEFINE_INTEGER_FOLD(maximum_8, int8_t, int8_t, APL_GREATER_OF, INT8_MIN, no_head_start)
+DEFINE_INTEGER_FOLD(maximum_16, int16_t, int16_t, APL_GREATER_OF, INT16_MIN, no_head_start)
+DEFINE_INTEGER_FOLD(maximum_32, int32_t, int32_t, APL_GREATER_OF, INT32_MIN, no_head_start)
+DEFINE_INTEGER_FOLD(maximum_64, int64_t, int64_t, APL_GREATER_OF, INT64_MIN, no_head_start)
+DEFINE_INTEGER_FOLD(minimum_8, int8_t, int8_t, APL_LESSER_OF, INT8_MAX, no_head_start)
+DEFINE_INTEGER_FOLD(minimum_16, int16_t, int16_t, APL_LESSER_OF, INT16_MAX, no_head_start)
+DEFINE_INTEGER_FOLD(minimum_32, int32_t, int32_t, APL_LESSER_OF, INT32_MAX, no_head_start)
+DEFINE_INTEGER_FOLD(minimum_64, int64_t, int64_t, APL_LESSER_OF, INT64_MAX, no_head_start)
 
 INLINE double float_step(apl_fold_kind kind, double left, double right) {
   switch (kind) {

@@ -12,7 +12,7 @@ typedef enum apl_fold_kind {
   APL_FOLD_KINDS
 } apl_fold_kind;
 
-/* One function on one type. A total of 8- or 16-bit integers may cover at most 2^15 of them. */
+/* One function on one type. A total may cover at most 2^15 items. */
 typedef struct apl_folder {
   apl_type total_type;
   /* One total for each of `count` consecutive rows. */

@@ -52,20 +52,6 @@ static void max_times(const apl_tile *tile) { product(APL_FOLD_MAXIMUM, APL_FOLD
 static void min_max(const apl_tile *tile) { product(APL_FOLD_MINIMUM, APL_FOLD_MAXIMUM, *tile); }
 static void max_min(const apl_tile *tile) { product(APL_FOLD_MAXIMUM, APL_FOLD_MINIMUM, *tile); }
 
-static void weigh(double *restrict target, const double *matrix, const double *vector,
-                  int64_t start, int64_t count, int64_t length, bool by_row) {
-  int64_t row = start / length;
-  for (int64_t done = 0, column = start % length; done < count; column = 0, row++) {
-    int64_t run = APL_LESSER_OF(count - done, length - column);
-    const double *items = matrix + start + done;
-    if (by_row)
-      for (int64_t i = 0; i < run; i++) target[done + i] = vector[row] * items[i];
-    else
-      for (int64_t i = 0; i < run; i++) target[done + i] = items[i] * vector[column + i];
-    done += run;
-  }
-}
-
 static void add_multiple(double *restrict target, double factor, const double *items,
                          int64_t count) {
   for (int64_t i = 0; i < count; i++) target[i] += factor * items[i];
@@ -87,16 +73,22 @@ static double greatest_magnitude(const double *items, int64_t count) {
   return greatest;
 }
 
-static double dot(const double *left, const double *right, int64_t count) {
+INLINE double dot(const double *left, const double *right, int64_t count) {
   double lanes[LANES] = {0};
   int64_t i = 0;
   for (; i + LANES <= count; i += LANES)
 #pragma GCC unroll 4
     for (int k = 0; k < LANES; k++) lanes[k] += left[i + k] * right[i + k];
   double total = 0;
-  for (int k = 0; k < LANES && i > 0; k++) total += lanes[k];
+  for (int k = 0; k < 4 && i > 0; k++)
+    total += (lanes[k] + lanes[k + 4]) + (lanes[k + 8] + lanes[k + 12]);
   for (; i < count; i++) total += left[i] * right[i];
   return total;
+}
+
+static void dots(double *totals, const double *rows, const double *vector, int64_t count,
+                 int64_t length) {
+  for (int64_t row = 0; row < count; row++) totals[row] = dot(rows + row * length, vector, length);
 }
 
 APL_DEFINE_KERNELS(matrix) = {.products[APL_FOLD_SUM][APL_FOLD_PRODUCT] = plus_times,
@@ -105,8 +97,7 @@ APL_DEFINE_KERNELS(matrix) = {.products[APL_FOLD_SUM][APL_FOLD_PRODUCT] = plus_t
                               .products[APL_FOLD_MAXIMUM][APL_FOLD_PRODUCT] = max_times,
                               .products[APL_FOLD_MINIMUM][APL_FOLD_MAXIMUM] = min_max,
                               .products[APL_FOLD_MAXIMUM][APL_FOLD_MINIMUM] = max_min,
-                              .weigh = weigh,
                               .add_multiple = add_multiple,
                               .scale = scale,
                               .greatest_magnitude = greatest_magnitude,
-                              .dot = dot};
+                              .dots = dots};

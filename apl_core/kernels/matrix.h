@@ -15,15 +15,13 @@ typedef struct apl_tile {
 typedef struct apl_matrix_kernels {
   /* [f][g] takes f.g into the target; NULL for rare pairs. ⌈ and ⌊ must meet no NaN. */
   void (*products[APL_FOLD_KINDS][APL_FOLD_KINDS])(const apl_tile *tile);
-  /* Multiplies a run of a matrix, whose rows are `length` long, by a vector: one that has an item
-   * for each column, or if `by_row` one for each row. */
-  void (*weigh)(double *target, const double *matrix, const double *vector, int64_t start,
-                int64_t count, int64_t length, bool by_row);
   /* target +← factor × items */
   void (*add_multiple)(double *target, double factor, const double *items, int64_t count);
   void (*scale)(double *items, double factor, int64_t count);
   double (*greatest_magnitude)(const double *items, int64_t count); /* NaN aside */
-  double (*dot)(const double *left, const double *right, int64_t count);
+  /* The +.× of each of `count` consecutive rows with a vector. */
+  void (*dots)(double *totals, const double *rows, const double *vector, int64_t count,
+               int64_t length);
 } apl_matrix_kernels;
 
 APL_DECLARE_KERNELS(matrix);

@@ -52,8 +52,10 @@ static inline int64_t add_by_eights(uint32_t *target, const uint32_t *items, int
           target[i] = total = step(total, items[i]);                                               \
       }                                                                                            \
     }                                                                                              \
-  }                                                                                                \
-  static void name##_windows(void *results, const void *source, int64_t count, int64_t width) {    \
+  }
+
+#define DEFINE_SLIDE(name, Item, step)                                                             \
+  static void name(void *results, const void *source, int64_t count, int64_t width) {              \
     for (int64_t first = 0; first < count; first += width) {                                       \
       Item *target = (Item *)results + first;                                                      \
       const Item *piece = (const Item *)source + first;                                            \
@@ -101,20 +103,22 @@ DEFINE_EXTREME_SCAN(minimum_32, int32_t, APL_LESSER_OF, >=)
 DEFINE_SCAN(minimum_64, int64_t, APL_LESSER_OF, no_short_cut)
 DEFINE_EXTREME_SCAN(minimum_float, double, apl_lesser_float, >=)
 
+DEFINE_SLIDE(slide_sum_32, uint32_t, APL_PLUS)
+DEFINE_SLIDE(slide_sum_64, uint64_t, APL_PLUS)
+DEFINE_SLIDE(slide_sum_float, double, APL_PLUS)
+DEFINE_SLIDE(slide_product_64, uint64_t, APL_TIMES)
+DEFINE_SLIDE(slide_product_float, double, APL_TIMES)
+DEFINE_SLIDE(slide_maximum_64, int64_t, APL_GREATER_OF)
+DEFINE_SLIDE(slide_maximum_float, double, apl_greater_float)
+DEFINE_SLIDE(slide_minimum_64, int64_t, APL_LESSER_OF)
+DEFINE_SLIDE(slide_minimum_float, double, apl_lesser_float)
+
 APL_DEFINE_KERNELS(scan) = {
     .scanners = {{[APL_INT32] = sum_32, sum_64, sum_float},
                  {[APL_INT64] = product_64, product_float},
                  {[APL_INT8] = maximum_8, maximum_16, maximum_32, maximum_64, maximum_float},
                  {[APL_INT8] = minimum_8, minimum_16, minimum_32, minimum_64, minimum_float}},
-    .sliders = {{[APL_INT32] = sum_32_windows, sum_64_windows, sum_float_windows},
-                {[APL_INT64] = product_64_windows, product_float_windows},
-                {[APL_INT8] = maximum_8_windows,
-                 maximum_16_windows,
-                 maximum_32_windows,
-                 maximum_64_windows,
-                 maximum_float_windows},
-                {[APL_INT8] = minimum_8_windows,
-                 minimum_16_windows,
-                 minimum_32_windows,
-                 minimum_64_windows,
-                 minimum_float_windows}}};
+    .sliders = {[APL_FOLD_SUM] = {[APL_INT32] = slide_sum_32, slide_sum_64, slide_sum_float},
+                [APL_FOLD_PRODUCT] = {[APL_INT64] = slide_product_64, slide_product_float},
+                [APL_FOLD_MAXIMUM] = {[APL_INT64] = slide_maximum_64, slide_maximum_float},
+                [APL_FOLD_MINIMUM] = {[APL_INT64] = slide_minimum_64, slide_minimum_float}}};

@@ -15,7 +15,7 @@ typedef void (*apl_slider)(void *target, const void *items, int64_t count, int64
 
 typedef struct apl_scan_kernels {
   apl_scanner scanners[APL_FOLD_KINDS][APL_FLOAT + 1]; /* sums from INT32 on; none for BIT */
-  apl_slider sliders[APL_FOLD_KINDS][APL_FLOAT + 1];   /* likewise */
+  apl_slider sliders[APL_FOLD_KINDS][APL_FLOAT + 1];   /* sums likewise, others from INT64 on */
 } apl_scan_kernels;
 
 APL_DECLARE_KERNELS(scan);

@@ -39,7 +39,9 @@ static bool dot(apl_context *context, const double *left, const double *right, i
   *total = 0;
   for (int64_t done = 0; done < count; done += APL_POLL_STEP) {
     int64_t step = apl_min(APL_POLL_STEP, count - done);
-    *total += APL_KERNELS(context, matrix)->dot(left + done, right + done, step);
+    double part = 0;
+    APL_KERNELS(context, matrix)->dots(&part, left + done, right + done, 1, step);
+    *total += part;
     if (!apl_poll(context, step)) return false;
   }
   return true;

@@ -1,24 +1,27 @@
 /* Boolean reductions and scans, all in linear time.
  *
- *  - ≠ and = along rows: parity, by counting or by one running parity over the whole array.
+ *  - Rows of up to 64 bits: a kernel takes as many at once as fit in a word.
+ *  - ≠ and = along longer rows: parity, by counting or by one running parity over the whole array.
  *  - Every other function has a deciding left argument, which makes the right one irrelevant. So
  *    a row's results depend only on where its first deciding bit is, and are found by a search.
  *  - ∧ ∨ ≠ = down wide columns: a row at a time, by words.
  *  - Other columns are turned into rows, or counted. */
 #include "primitives/reduce/bits.h"
 
+#include <string.h>
+
 #include "array/items.h"
 #include "array/shape.h"
+#include "array/threads.h"
 #include "kernels/bit_fold.h"
 #include "primitives/reduce/cells.h"
 #include "primitives/reduce/fold.h"
 #include "primitives/structure/structure.h"
 
 enum { AND = 8, OR = 14, DIFFERENT = 6, SAME = 9 };
-enum { WIDE = 32, WORDS_AT_ONCE = 1 << 15, WORK_OF_A_ROW = 4 };
+enum { WIDE = 32, WORDS_AT_ONCE = 1 << 15, TASK_ROWS = 8192, WORK_OF_A_ROW = 4 };
 
 static const uint64_t ALL = ~(uint64_t)0;
-static const uint64_t ODD_PLACES = 0xaaaaaaaaaaaaaaaaU;
 
 unsigned apl_truth_table(apl_scalar_op op) {
   static const uint8_t tables[APL_SCALAR_OP_COUNT] = {
@@ -46,49 +49,54 @@ apl_array *apl_narrow_to_bits(apl_context *context, apl_array *array) {
   return apl_convert(context, array, APL_BIT);
 }
 
-/* 1 to 64 bits from any position, and whatever follows them. */
-static inline uint64_t load_bits(const uint64_t *words, int64_t start, int64_t count) {
-  return words[start >> 6] >> (start & 63) | words[(start + count - 1) >> 6] << 1 << (~start & 63);
-}
-
-/* Inverts bits `start` to `end` where `pattern`, laid over every word, has ones. */
-static inline bool invert(apl_context *context, uint64_t *words, int64_t start, int64_t end,
-                          uint64_t pattern) {
-  if (start >= end) return true;
-  int64_t first = start >> 6;
-  int64_t last = (end - 1) >> 6;
-  words[first] ^= pattern & ~(ALL << (start & 63));
-  words[last] ^= pattern & ALL << 1 << ((end - 1) & 63);
-  for (; pattern && last - first >= WORDS_AT_ONCE; first += WORDS_AT_ONCE) {
-    for (int64_t i = 0; i < WORDS_AT_ONCE; i++) words[first + i] ^= pattern;
-    if (!apl_poll(context, WORDS_AT_ONCE)) return false;
-  }
-  if (first == last || pattern)
-    for (int64_t i = first; i <= last; i++) words[i] ^= pattern;
-  return apl_poll(context, WORK_OF_A_ROW + last - first);
-}
-
-/* ---- Functions with a deciding bit ---- */
-
-/* Before the deciding bit, and at it, a scan's results depend only on the parity of the place. */
-typedef struct decision {
-  bool deciding;
-  bool outcome; /* of the function, given the deciding bit */
-  bool negates; /* whether the other bit negates the right argument */
-} decision;
-
-static decision decision_of(unsigned table) {
+static apl_bit_rule rule_of(unsigned table) {
+  if (is_parity(table)) return (apl_bit_rule){.parity = true, .negates = table == SAME};
   bool deciding = (table & 3) == 1 || (table & 3) == 2;
-  return (decision){deciding, table >> 2 * deciding & 1, table >> 2 * !deciding & 1};
+  return (apl_bit_rule){false, deciding, table >> 2 * deciding & 1, table >> 2 * !deciding & 1};
 }
+
+/* ---- Short rows ---- */
+
+typedef struct short_rows_job {
+  const apl_bit_fold_kernels *kernels;
+  const apl_array *right;
+  apl_array *result;
+  int64_t rows, length;
+  apl_bit_rule rule;
+  bool scan;
+} short_rows_job;
+
+static void short_rows_task(void *argument, int64_t task, int worker) {
+  (void)worker;
+  const short_rows_job *job = argument;
+  int64_t first = task * TASK_ROWS;
+  job->kernels->short_rows(apl_words(job->result) + first / 64 * (job->scan ? job->length : 1),
+                           apl_words(job->right) + first / 64 * job->length,
+                           apl_min(TASK_ROWS, job->rows - first), job->length, job->rule,
+                           job->scan);
+}
+
+static apl_array *along_short_rows(apl_context *context, apl_bit_rule rule, apl_array *right,
+                                   bool scan) {
+  apl_along along = apl_view_along(right, right->rank - 1);
+  apl_array *result = apl_new(context, APL_BIT, right->rank - !scan, right->shape);
+  short_rows_job job = {
+      APL_KERNELS(context, bit_fold), right, result, along.outer, along.length, rule, scan};
+  int64_t tasks = (along.outer + TASK_ROWS - 1) / TASK_ROWS;
+  if (!result || !apl_parallel(context, tasks, right->count / 32, short_rows_task, &job))
+    return apl_abandon(result);
+  apl_clear_tail(result);
+  return result;
+}
+
+/* ---- Long rows with a deciding bit ---- */
 
 /* The place of a row's first `bit`, or `length`; -1 if stopped. */
 static inline int64_t find_bit(apl_context *context, const uint64_t *words, int64_t start,
                                int64_t length, bool bit) {
   uint64_t other = bit ? 0 : ALL;
-  uint64_t head = load_bits(words, start, apl_min(length, 64)) ^ other;
-  if (head) return apl_min(__builtin_ctzll(head), length);
-  if (length <= 64) return length;
+  uint64_t head = apl_bits_from(words, start, 64) ^ other;
+  if (head) return __builtin_ctzll(head);
   for (int64_t at = (start >> 6) + 1, end = apl_word_count(start + length); at < end;) {
     int64_t step = apl_min(WORDS_AT_ONCE, end - at);
     int64_t skipped = APL_KERNELS(context, bit_fold)->skip_words(words + at, step, other);
@@ -100,7 +108,7 @@ static inline int64_t find_bit(apl_context *context, const uint64_t *words, int6
   return length;
 }
 
-static apl_array *reduce_decided(apl_context *context, decision rule, apl_array *right) {
+static apl_array *reduce_decided(apl_context *context, apl_bit_rule rule, apl_array *right) {
   int64_t length = right->shape[right->rank - 1];
   apl_array *result = apl_new(context, APL_BIT, right->rank - 1, right->shape);
   uint64_t word = 0;
@@ -115,49 +123,63 @@ static apl_array *reduce_decided(apl_context *context, decision rule, apl_array 
   return result;
 }
 
-static bool scan_decided_row(apl_context *context, decision rule, uint64_t *target,
+/* Writes a pattern, the same in every byte, from bit `start` to the end of the word that holds bit
+ * `end` - 1. */
+static bool paint(apl_context *context, uint64_t *words, int64_t start, int64_t end,
+                  uint64_t pattern) {
+  if (start >= end) return true;
+  uint64_t kept = start & 63 ? words[start >> 6] & ~(ALL << (start & 63)) : 0;
+  words[start >> 6] = kept | (pattern & ALL << (start & 63));
+  for (int64_t at = (start >> 6) + 1; at < apl_word_count(end); at += WORDS_AT_ONCE) {
+    int64_t step = apl_min(WORDS_AT_ONCE, apl_word_count(end) - at);
+    memset(words + at, (uint8_t)pattern, (size_t)step * sizeof *words);
+    if (!apl_poll(context, step)) return false;
+  }
+  return true;
+}
+
+/* Up to the deciding bit, each result is the item, negated at odd places if the rule negates. */
+static bool scan_decided_row(apl_context *context, apl_bit_rule rule, uint64_t *target,
                              const uint64_t *words, int64_t start, int64_t length) {
   int64_t place = find_bit(context, words, start, length, rule.deciding);
   if (place < 0) return false;
-  uint64_t before = (rule.deciding ? 0 : ALL) ^ (rule.negates ? ODD_PLACES >> (start & 1) : 0);
-  if (!invert(context, target, start, start + place, before)) return false;
+  uint64_t before = (rule.deciding ? 0 : ALL) ^ (rule.negates ? APL_ODD_PLACES >> (start & 1) : 0);
+  if (!paint(context, target, start, start + place, before)) return false;
   if (place == length) return true;
   bool negated = rule.negates & place;
+  if (!paint(context, target, start + place, start + length, rule.outcome ^ negated ? ALL : 0))
+    return false;
   apl_set_bit(target, start + place, rule.deciding ^ negated);
-  return rule.outcome == negated || invert(context, target, start + place + 1, start + length, ALL);
+  return true;
 }
 
-/* The scan of a row of up to 64 bits, and whatever follows it. */
-static inline uint64_t scan_decided_word(decision rule, uint64_t bits) {
-  uint64_t deciding = rule.deciding ? bits : ~bits;
-  uint64_t first = deciding & -deciding;
-  uint64_t after = first ^ -first;
-  uint64_t negations = rule.negates ? ODD_PLACES : 0;
-  uint64_t outcome = -(uint64_t)(rule.outcome ^ ((first & negations) != 0));
-  return ((bits ^ negations) & ~after) | (outcome & after);
-}
-
-static apl_array *scan_decided(apl_context *context, decision rule, apl_array *right) {
+static apl_array *scan_decided(apl_context *context, apl_bit_rule rule, apl_array *right) {
   int64_t length = right->shape[right->rank - 1];
   apl_array *result = apl_new(context, APL_BIT, right->rank, right->shape);
-  if (!result || !apl_fill_items(context, result, 0, result->count, NULL))
-    return apl_abandon(result);
-  uint64_t *target = result->data;
-  for (int64_t start = 0; start < right->count; start += length) {
-    if (length <= 64) {
-      uint64_t row = scan_decided_word(rule, load_bits(right->data, start, length));
-      row &= ALL >> (64 - length);
-      target[start >> 6] |= row << (start & 63);
-      target[(start + length - 1) >> 6] |= row >> 1 >> (~start & 63);
-    } else if (!scan_decided_row(context, rule, target, right->data, start, length)) {
+  if (!result) return NULL;
+  for (int64_t start = 0; start < right->count; start += length)
+    if (!scan_decided_row(context, rule, result->data, right->data, start, length) ||
+        !apl_poll(context, WORK_OF_A_ROW))
       return apl_abandon(result);
-    }
-    if (!apl_poll(context, WORK_OF_A_ROW)) return apl_abandon(result);
-  }
+  apl_clear_tail(result);
   return result;
 }
 
-/* ---- Parity ---- */
+/* ---- The parity of long rows ---- */
+
+/* Inverts bits `start` to `end` where `pattern`, laid over every word, has ones. */
+static bool invert(apl_context *context, uint64_t *words, int64_t start, int64_t end,
+                   uint64_t pattern) {
+  int64_t last = (end - 1) >> 6;
+  words[start >> 6] ^= pattern & ~(ALL << (start & 63));
+  words[last] ^= pattern & ALL << 1 << ((end - 1) & 63);
+  for (int64_t at = start >> 6; pattern && at <= last;) {
+    int64_t step = apl_min(WORDS_AT_ONCE, last + 1 - at);
+    for (int64_t stop = at + step; at < stop; at++) words[at] ^= pattern;
+    if (!apl_poll(context, step)) return false;
+  }
+  return apl_poll(context, WORK_OF_A_ROW);
+}
 
 /* =\ differs from ≠\ at every other place. Rows are corrected from the last, since each needs the
  * uncorrected parity of those before it. */
@@ -176,7 +198,7 @@ static apl_array *scan_parity(apl_context *context, bool same, apl_array *right)
   int64_t length = right->shape[right->rank - 1];
   for (int64_t start = right->count - length; start >= 0; start -= length) {
     uint64_t pattern = -(uint64_t)(start > 0 && apl_get_bit(target, start - 1));
-    if (same) pattern ^= ODD_PLACES >> (start & 1);
+    if (same) pattern ^= APL_ODD_PLACES >> (start & 1);
     if (!invert(context, target, start, start + length, pattern)) return apl_abandon(result);
   }
   apl_clear_tail(result);
@@ -192,7 +214,7 @@ static void take_row(unsigned table, uint64_t *restrict totals, const uint64_t *
   uint64_t either = table == AND ? 0 : ALL;
   uint64_t negation = table == SAME ? ALL : 0;
   for (int64_t i = 0; 64 * i < count; i++) {
-    uint64_t bits = load_bits(words, start + 64 * i, apl_min(64, count - 64 * i));
+    uint64_t bits = apl_bits_from(words, start + 64 * i, apl_min(64, count - 64 * i));
     totals[i] = (totals[i] & bits & both) ^ ((totals[i] ^ bits) & either) ^ negation;
   }
 }
@@ -229,11 +251,13 @@ apl_array *apl_reduce_bits(apl_context *context, apl_scalar_op op, apl_array *ri
   apl_along along = apl_view_along(right, axis);
   if (is_associative(table)) {
     if (along.inner >= WIDE) return down_columns(context, table, right, axis, false);
-    if (along.inner > 1 || is_parity(table) || (along.outer > 1 && along.length <= 256))
+    if (along.inner > 1 || (is_parity(table) && along.length > 64))
       return apl_fold(context, op, right, axis);
   }
   apl_array *rows = apl_move_axis(context, right, axis, right->rank - 1);
-  apl_array *result = rows ? reduce_decided(context, decision_of(table), rows) : NULL;
+  if (!rows) return NULL;
+  apl_array *result = along.length <= 64 ? along_short_rows(context, rule_of(table), rows, false)
+                                         : reduce_decided(context, rule_of(table), rows);
   apl_release(rows);
   return result;
 }
@@ -244,8 +268,13 @@ apl_array *apl_scan_bits(apl_context *context, apl_scalar_op op, apl_array *righ
     return down_columns(context, table, right, axis, true);
   apl_array *rows = apl_move_axis(context, right, axis, right->rank - 1);
   if (!rows) return NULL;
-  apl_array *result = is_parity(table) ? scan_parity(context, table == SAME, rows)
-                                       : scan_decided(context, decision_of(table), rows);
+  apl_array *result = NULL;
+  if (right->shape[axis] <= 64)
+    result = along_short_rows(context, rule_of(table), rows, true);
+  else if (is_parity(table))
+    result = scan_parity(context, table == SAME, rows);
+  else
+    result = scan_decided(context, rule_of(table), rows);
   apl_release(rows);
   return apl_with_axis_moved(context, result, right->rank - 1, axis);
 }

@@ -1,7 +1,7 @@
 /* The driver of folds. A pass cuts the items into units, each of which gives a run of totals; where
  * that leaves more than one total for a result, the totals are folded in the same way.
  *
- *  - Rows up to a block long: a unit is as many whole rows as fit in a block.
+ *  - Rows up to a block long: a unit is as many whole rows as can be read at once.
  *  - Longer rows: a unit is a segment of one row, folded block by block.
  *  - Columns: a unit is a band of rows, at most a block wide. Narrow rows are first joined side by
  *    side into wide ones.
@@ -40,6 +40,7 @@ typedef struct fold_pass {
   int64_t parts;         /* segments of a row, or bands of a plane */
   int64_t joined, width; /* of a column fold: rows side by side, and their items */
   int64_t unit_rows;     /* of a fold of short rows */
+  int64_t segment;       /* of a fold of long rows */
   int64_t unit_count, task_units;
   void (*fold_unit)(struct fold_pass *pass, int64_t unit, int worker);
   apl_array *totals;
@@ -111,9 +112,9 @@ static void fold_short_rows(fold_pass *pass, int64_t unit, int worker) {
 }
 
 static void fold_segment(fold_pass *pass, int64_t unit, int worker) {
-  int64_t position = unit % pass->parts * SEGMENT;
+  int64_t position = unit % pass->parts * pass->segment;
   int64_t start = unit / pass->parts * pass->along.length + position;
-  int64_t count = apl_min(SEGMENT, pass->along.length - position);
+  int64_t count = apl_min(pass->segment, pass->along.length - position);
   if (pass->direct && pass->type != APL_FLOAT) {
     fold_rows(pass, worker, total_at(pass, unit), start, 1, count);
     return;
@@ -202,13 +203,14 @@ static int64_t plan(fold_pass *pass) {
   pass->parts = pass->joined = 1;
   if (along.inner == 1 && along.length <= BLOCK) {
     pass->fold_unit = fold_short_rows;
-    pass->unit_rows = BLOCK / along.length;
+    pass->unit_rows = (pass->direct ? SEGMENT : BLOCK) / along.length;
     pass->unit_count = pieces(along.outer, pass->unit_rows);
-    return BLOCK;
+    return pass->unit_rows * along.length;
   }
   if (along.inner == 1) {
     pass->fold_unit = fold_segment;
-    pass->parts = pieces(along.length, SEGMENT);
+    pass->segment = pass->direct && pass->type == APL_BIT ? 64 * SEGMENT : SEGMENT;
+    pass->parts = pieces(along.length, pass->segment);
     pass->unit_count = along.outer * pass->parts;
     return apl_min(along.length, SEGMENT);
   }

@@ -1,6 +1,7 @@
 /* Inner products of machine numbers.
  *
- *  - +.× of floats where either side is a vector: a fold, in the order of +/⍺×⍵.
+ *  - +.× with floats where either side is a vector: partial sums on all cores, which are then
+ * folded.
  *  - +.× ⌊.+ ⌈.+ ⌈.× ⌊.⌈ ⌈.⌊ of real matrices: tiles of floats on all cores, through OpenBLAS for
  *    a large +.×. Integers go this way when their range shows that nothing can be rounded.
  *  - +.× of complex matrices: a real product of twice the depth and width.
@@ -23,6 +24,7 @@
 enum {
   BLAS_FROM = 1 << 17, /* multiplications */
   TILE_DEPTH = 1024,
+  SEGMENT = 1 << 15, /* items of a matrix in one task with a vector */
   STEPS_A_NANOSECOND = 16,
   LEAST_BIT_DEPTH = 16,
   GREATEST_BIT_DEPTH = 1 << 26
@@ -38,29 +40,65 @@ static int64_t work_of(int64_t results, int64_t depth) {
 
 typedef struct weighing {
   const apl_matrix_kernels *kernels;
-  const apl_array *matrix, *vector;
-  bool by_row;
-  double (*blocks)[APL_FOLD_BLOCK]; /* one for each worker */
+  const double *matrix, *vector;
+  int64_t rows, columns; /* of the matrix */
+  int64_t height, width; /* of a task's part of it */
+  double *sums;
 } weighing;
 
-static const void *read_weighted(void *argument, int worker, int64_t start, int64_t count) {
+static void matrix_by_vector(void *argument, int64_t task, int worker) {
+  (void)worker;
   const weighing *job = argument;
-  job->kernels->weigh(job->blocks[worker], job->matrix->data, job->vector->data, start, count,
-                      job->matrix->shape[1], job->by_row);
-  return job->blocks[worker];
+  int64_t across = pieces(job->columns, job->width);
+  int64_t row = task / across * job->height;
+  int64_t column = task % across * job->width;
+  job->kernels->dots(job->sums + row * across + task % across,
+                     job->matrix + row * job->columns + column, job->vector + column,
+                     apl_min(job->height, job->rows - row),
+                     apl_min(job->width, job->columns - column));
+}
+
+static void vector_by_matrix(void *argument, int64_t task, int worker) {
+  (void)worker;
+  const weighing *job = argument;
+  int64_t across = pieces(job->columns, job->width);
+  int64_t row = task / across * job->height;
+  int64_t column = task % across * job->width;
+  apl_tile tile = {.target = job->sums + task / across * job->columns + column,
+                   .left = job->vector + row,
+                   .right = job->matrix + row * job->columns + column,
+                   .rows = 1,
+                   .depth = apl_min(job->height, job->rows - row),
+                   .columns = apl_min(job->width, job->columns - column),
+                   .stride = job->columns};
+  memset(tile.target, 0, (size_t)tile.columns * sizeof *tile.target);
+  job->kernels->products[APL_FOLD_SUM][APL_FOLD_PRODUCT](&tile);
 }
 
 static apl_array *weighted_sums(apl_context *context, apl_array *left, apl_array *right) {
-  bool by_row = right->shape[1] > 1;
-  apl_array *matrix = by_row ? right : left;
-  int64_t work = matrix->count / 2;
-  weighing job = {APL_KERNELS(context, matrix), matrix, by_row ? left : right, by_row,
-                  apl_allocate(context, apl_worker_count(context, work), sizeof *job.blocks)};
-  if (!job.blocks) return NULL;
-  apl_stream stream = {APL_FLOAT, 2, matrix->shape, read_weighted, &job, work};
-  bool declined = false;
-  apl_array *result = apl_fold_stream(context, APL_ADD, &stream, by_row ? 0 : 1, &declined);
-  apl_free(context, job.blocks);
+  int axis = right->shape[1] > 1 ? 0 : 1; /* of the matrix, which is summed */
+  apl_array *matrix = apl_convert(context, axis ? left : right, APL_FLOAT);
+  apl_array *vector = matrix ? apl_convert(context, axis ? right : left, APL_FLOAT) : NULL;
+  if (!vector) return apl_abandon(matrix);
+  weighing job = {APL_KERNELS(context, matrix),
+                  matrix->data,
+                  vector->data,
+                  matrix->shape[0],
+                  matrix->shape[1],
+                  .width = apl_min(matrix->shape[1], axis ? SEGMENT : TILE_DEPTH)};
+  job.height = apl_max(SEGMENT / job.width, axis ? 1 : 128);
+  int64_t down = pieces(job.rows, job.height);
+  int64_t across = pieces(job.columns, job.width);
+  int64_t shape[] = {axis ? job.rows : down, axis ? across : job.columns};
+  apl_array *sums = apl_new(context, APL_FLOAT, 2, shape);
+  job.sums = sums ? sums->data : NULL;
+  apl_array *result = NULL;
+  if (sums && apl_parallel(context, down * across, matrix->count / 4,
+                           axis ? matrix_by_vector : vector_by_matrix, &job))
+    result = shape[axis] > 1 ? apl_fold(context, APL_ADD, sums, axis) : apl_retain(sums);
+  apl_release(sums);
+  apl_release(vector);
+  apl_release(matrix);
   return result;
 }
 
@@ -276,8 +314,7 @@ apl_array *apl_tuned_product(apl_context *context, apl_scalar_op reduction, apl_
   int64_t depth = right->shape[0];
   *declined = false;
   if (left->shape[0] == 1 || right->shape[1] == 1) {
-    if (plus_times && left->type == APL_FLOAT && right->type == APL_FLOAT)
-      return weighted_sums(context, left, right);
+    if (plus_times && type == APL_FLOAT) return weighted_sums(context, left, right);
   } else if (type == APL_BIT && apl_truth_table(op) && apl_can_fold(reduction, APL_BIT)) {
     if (depth <= GREATEST_BIT_DEPTH && (depth >= LEAST_BIT_DEPTH || reduction == APL_ADD))
       return bit_product(context, reduction, op, left, right);

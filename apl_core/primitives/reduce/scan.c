@@ -11,6 +11,7 @@
 #include "array/shape.h"
 #include "array/threads.h"
 #include "kernels/convert.h"
+#include "primitives/arguments.h"
 #include "primitives/reduce/bits.h"
 #include "primitives/reduce/cells.h"
 #include "primitives/reduce/fold.h"
@@ -89,46 +90,64 @@ static apl_array *scan_as(apl_context *context, apl_scalar_op op, apl_type type,
   return job.result;
 }
 
-static apl_array *sum_in_segments(apl_context *context, apl_type type, apl_array *right, int axis) {
+/* The type for sums that are at most `start` plus `length` of the items; FLOAT if none is sure. The
+ * items are searched only when their type does not settle it. */
+static bool find_sum_type(apl_context *context, apl_array *items, double start, int64_t length,
+                          apl_type *type) {
+  static const double limits[] = {1, 0x1p7, 0x1p15, 0x1p31, 0x1p63};
+  double magnitude = limits[items->type];
+  if (apl_type_for_magnitude(start + magnitude * (double)length) >
+      apl_common_type(APL_INT32, apl_type_for_magnitude(start))) {
+    int64_t least = 0;
+    int64_t greatest = 0;
+    if (!apl_integer_bounds(context, items, &least, &greatest)) return false;
+    magnitude = apl_magnitude_within((apl_bounds){(double)least, (double)greatest});
+  }
+  *type = apl_common_type(APL_INT32, apl_type_for_magnitude(start + magnitude * (double)length));
+  return true;
+}
+
+/* The running totals of the whole segments of a vector. */
+static apl_array *find_carries(apl_context *context, apl_array *right) {
   int64_t shape[] = {right->count / SEGMENT, SEGMENT};
   apl_array *segments = apl_slice(context, right, 0, 2, shape);
   apl_array *totals = segments ? apl_fold(context, APL_ADD, segments, 1) : NULL;
-  apl_array *carries = totals ? scan_as(context, APL_ADD, APL_INT64, totals, 0, NULL) : NULL;
-  apl_array *result = carries ? scan_as(context, APL_ADD, type, right, axis, carries) : NULL;
-  apl_release(carries);
+  apl_array *carries = totals ? apl_scan_scalar(context, APL_ADD, totals, 0) : NULL;
   apl_release(totals);
   apl_release(segments);
-  return result;
+  return carries;
 }
 
-static apl_array *scan_integers(apl_context *context, apl_scalar_op op, apl_array *right,
-                                int axis) {
+static apl_array *scan_checked(apl_context *context, apl_scalar_op op, apl_array *right, int axis) {
+  apl_array *wrapped = scan_as(context, op, APL_INT64, right, axis, NULL);
+  return apl_exact_or_rounded(context, wrapped,
+                              wrapped ? scan_as(context, op, APL_FLOAT, right, axis, NULL) : NULL);
+}
+
+static apl_array *sum_integers(apl_context *context, apl_array *right, int axis) {
   int64_t length = right->shape[axis];
+  apl_array *carries = NULL;
+  apl_bounds starts = {0, 0};
+  if (length == right->count && length >= 4 * (int64_t)SEGMENT) {
+    carries = find_carries(context, right);
+    if (!carries || !apl_bounds_of(context, carries, &starts)) return apl_abandon(carries);
+  }
   apl_type type = APL_FLOAT;
-  if (op == APL_ADD) {
-    apl_bounds bounds = {0, right->type <= APL_INT8    ? 128
-                            : right->type == APL_INT16 ? 0x1p15
-                                                       : 0x1p63};
-    if (bounds.greatest * (double)length > INT32_MAX && !apl_bounds_of(context, right, &bounds))
-      return NULL;
-    type = apl_common_type(APL_INT32,
-                           apl_type_for_magnitude(apl_magnitude_within(bounds) * (double)length));
-  }
-  if (type == APL_FLOAT) {
-    apl_array *wrapped = scan_as(context, op, APL_INT64, right, axis, NULL);
-    return apl_exact_or_rounded(context, wrapped,
-                                wrapped ? scan_as(context, op, type, right, axis, NULL) : NULL);
-  }
-  if (length == right->count && length >= 4 * SEGMENT && apl_worker_count(context, length / 2) > 1)
-    return sum_in_segments(context, type, right, axis);
-  return scan_as(context, op, type, right, axis, NULL);
+  double start = apl_magnitude_within(starts);
+  if (!find_sum_type(context, right, start, carries ? SEGMENT : length, &type))
+    return apl_abandon(carries);
+  apl_array *result = type == APL_FLOAT ? scan_checked(context, APL_ADD, right, axis)
+                                        : scan_as(context, APL_ADD, type, right, axis, carries);
+  apl_release(carries);
+  return result;
 }
 
 static apl_array *scan_numbers(apl_context *context, apl_scalar_op op, apl_array *right, int axis) {
   bool boolean = apl_truth_table(op) != 0;
   if (right->type == APL_BIT && boolean) return apl_scan_bits(context, op, right, axis);
-  if (apl_is_integer_type(right->type) && (op == APL_ADD || op == APL_MULTIPLY))
-    return scan_integers(context, op, right, axis);
+  if (apl_is_integer_type(right->type) && op == APL_ADD) return sum_integers(context, right, axis);
+  if (apl_is_integer_type(right->type) && op == APL_MULTIPLY)
+    return scan_checked(context, op, right, axis);
   if (op == APL_ADD || apl_can_fold(op, right->type))
     return scan_as(context, op, right->type, right, axis, NULL);
   if (!boolean && op != APL_SUBTRACT) return apl_scan_cells(context, op, right, axis);

@@ -2,6 +2,7 @@
  *
  *  - Wide windows of + × ⌈ ⌊ along rows of real numbers: a kernel, in linear time.
  *  - Wide windows of any other associative function: doubling, in a pass for each bit of the width.
+ *    It is also the quicker for results as narrow as the items, since its passes are vectorised.
  *  - All else: the definition, in a pass for each item of a window. */
 #include "array/items.h"
 #include "array/shape.h"
@@ -92,9 +93,11 @@ static apl_array *slide_integers(apl_context *context, apl_scalar_op op, int64_t
 static apl_array *reduce_windows(apl_context *context, apl_scalar_op op, int64_t width,
                                  apl_array *right, int axis, const int64_t *shape) {
   int64_t size = width < 0 ? -width : width;
-  bool boolean = right->type == APL_BIT && op != APL_ADD;
   bool folds = apl_can_fold(op, right->type);
-  if (size >= WIDE && size <= WIDEST_SLIDE && folds && !boolean && axis == right->rank - 1 &&
+  bool narrow = right->type == APL_BIT
+                    ? op != APL_ADD
+                    : right->type <= APL_INT32 && op != APL_ADD && op != APL_MULTIPLY;
+  if (size >= WIDE && size <= WIDEST_SLIDE && folds && !narrow && axis == right->rank - 1 &&
       context->settings.tower == APL_TOWER_MACHINE) {
     if (right->type != APL_FLOAT && (op == APL_ADD || op == APL_MULTIPLY))
       return slide_integers(context, op, size, right, shape);
