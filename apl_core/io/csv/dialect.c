@@ -1,0 +1,180 @@
+/* The dialect.
+ *  - The separator is the one that splits the most records alike. Between equals, it is the one
+ *    that leaves more of the cells as numbers. Blanks separate only a table of numbers.
+ *  - Titles are the records at the top that fill only their first cell, or start with #, or are
+ *    narrower than the table and have a blank row below.
+ *  - The first row after them is a header, unless it has numbers in it. */
+#include "io/csv/dialect.h"
+
+#include <string.h>
+
+#include "array/items.h"
+#include "io/csv/cell.h"
+
+enum { SAMPLED = 100, FIRST_YEAR = 1800, LAST_YEAR = 2200 };
+
+typedef struct outline {
+  int64_t line, count, filled;
+  int64_t numbers, years, others; /* how many cells of each sort; years are numbers too */
+  bool after_blank, comment;
+} outline;
+
+typedef struct sample {
+  char separator;
+  int count;
+  outline records[SAMPLED];
+  int64_t width;  /* the commonest count of fields */
+  int agreeing;   /* how many records have it; 0 if it is 1 */
+  int64_t others; /* in all the records */
+} sample;
+
+static outline outline_of(const apl_records *records, const apl_csv_options *options) {
+  outline outline = {.line = records->line,
+                     .count = records->count,
+                     .filled = records->filled,
+                     .after_blank = records->after_blank,
+                     .comment = *records->fields[0].start == '#'};
+  for (int64_t i = 0; i < records->filled; i++) {
+    apl_scanned number;
+    apl_cell_kind kind =
+        apl_read_cell(options, records->fields[i].start, records->fields[i].end, &number);
+    outline.numbers += (kind & APL_CELL_NUMBERS) != 0;
+    outline.others += !(kind & (APL_CELL_NUMBERS | APL_CELL_EMPTY));
+    outline.years +=
+        kind == APL_CELL_INTEGER && number.integer >= FIRST_YEAR && number.integer <= LAST_YEAR;
+  }
+  return outline;
+}
+
+/* A misplaced quote only ends the sample: it may be the separator that is wrong. */
+static bool take_sample(apl_context *context, apl_records *records, const apl_csv_options *options,
+                        char separator, sample *sample) {
+  *sample = (struct sample){.separator = separator};
+  if (!apl_restart_records(records, separator, options->skip)) return false;
+  while (sample->count < SAMPLED) {
+    bool read = apl_next_record(records);
+    if (!read && context->error != APL_DOMAIN_ERROR) return false;
+    if (!read || records->count == 0) break;
+    sample->records[sample->count] = outline_of(records, options);
+    sample->others += sample->records[sample->count++].others;
+  }
+  for (int i = 0; i < sample->count; i++) {
+    int alike = 0;
+    for (int k = 0; k < sample->count; k++)
+      alike += sample->records[k].count == sample->records[i].count;
+    if (sample->records[i].count > 1 && alike > sample->agreeing) {
+      sample->agreeing = alike;
+      sample->width = sample->records[i].count;
+    }
+  }
+  return true;
+}
+
+static bool is_table_of_numbers(const sample *sample) {
+  int first = 0;
+  while (first < sample->count && sample->records[first].comment) first++;
+  for (int i = first; i < sample->count; i++)
+    if (sample->records[i].count != sample->width || (i > first && sample->records[i].others > 0))
+      return false;
+  return first < sample->count && sample->records[sample->count - 1].others == 0;
+}
+
+/* One ; or | in a column of text proves nothing. */
+static bool is_credible(const sample *sample, const struct sample *best) {
+  if (sample->separator == ' ') return best->agreeing == 0 && is_table_of_numbers(sample);
+  return sample->agreeing > 0 &&
+         (sample->records[0].count > 1 || sample->agreeing > 1 || best->agreeing > 0);
+}
+
+static const char *spelled(const char *separator) { return *separator == '\t' ? "\\t" : separator; }
+
+static bool find_separator(apl_context *context, apl_records *records,
+                           const apl_csv_options *options, sample *best, sample *trial) {
+  if (options->separator) return take_sample(context, records, options, options->separator, best);
+  if (!take_sample(context, records, options, ',', best)) return false;
+  char rival[2] = "";
+  for (const char *separator = ";\t| "; *separator; separator++) {
+    if (!take_sample(context, records, options, *separator, trial)) return false;
+    if (!is_credible(trial, best) || trial->agreeing < best->agreeing) continue;
+    if (trial->agreeing > best->agreeing || trial->others < best->others) {
+      *best = *trial;
+      rival[0] = '\0';
+    } else if (trial->others == best->others) {
+      rival[0] = *separator;
+    }
+  }
+  return !rival[0] ||
+         apl_refuse(context, APL_DOMAIN_ERROR,
+                    "line %lld can be split in two ways: give separator=\"%s\" or separator=\"%s\"",
+                    (long long)best->records[0].line, spelled((char[2]){best->separator}),
+                    spelled(rival));
+}
+
+/* Excel takes a first line such as sep=; to name the separator. */
+static bool follow_hint(apl_records *records, apl_csv_options *options) {
+  if (!apl_restart_records(records, ',', 0)) return false;
+  const apl_text *text = &records->source.text;
+  const char *line = text->bytes;
+  if (options->skip > 0 || text->length < 5 || !apl_spells(line, line + 4, "sep=") || !line[4] ||
+      !strchr(",;\t|", line[4]) || (line[5] != '\n' && line[5] != '\r'))
+    return true;
+  if (!options->separator) options->separator = line[4];
+  options->skip = 1;
+  return true;
+}
+
+static int count_titles(const sample *sample) {
+  int64_t filled = 0;
+  for (int i = 0; i < sample->count; i++)
+    if (!sample->records[i].comment) filled = apl_max(filled, sample->records[i].filled);
+  int titles = 0;
+  for (int i = 0; i + 1 < sample->count; i++) {
+    const outline *record = &sample->records[i];
+    const outline *next = record + 1;
+    bool remark = record->comment && (record->count != sample->width || next->numbers == 0) &&
+                  (record->count != next->count || next->comment);
+    if (!remark && (record->filled >= filled || record->others == 0)) break;
+    if ((titles == i && (remark || record->filled == 1)) || (next->after_blank && !next->numbers))
+      titles = i + 1;
+  }
+  /* Titles that outnumber a table of one row are more likely a column with one ragged row. */
+  return titles + 1 == sample->count && sample->records[titles].numbers + titles > 1 &&
+                 !sample->records[0].comment
+             ? 0
+             : titles;
+}
+
+static bool settle_header(apl_context *context, const sample *sample, int titles,
+                          apl_csv_options *options) {
+  const outline *first = &sample->records[titles];
+  bool all_numbers = first->others == 0 && first->numbers > 0;
+  if (titles > 0 && all_numbers && !first->after_blank && !first[-1].comment &&
+      sample->separator == ',' && first->count == 2)
+    return apl_refuse(context, APL_DOMAIN_ERROR,
+                      "line %lld has 2 fields, but line %lld has 1: give skip=%lld if that is a "
+                      "title, or separator=\";\" if the commas are decimal",
+                      (long long)first->line, (long long)first[-1].line,
+                      (long long)first->line - 1);
+  if (options->header != APL_CSV_UNSET) return true;
+  options->header = !(all_numbers && options->matrix);
+  if (!options->header || (first->numbers == first->years && !all_numbers)) return true;
+  return apl_refuse(context, APL_DOMAIN_ERROR,
+                    "line %lld has numbers where the names of the columns should be: give "
+                    "header=false, or header=true if they are names",
+                    (long long)first->line);
+}
+
+bool apl_settle_dialect(apl_context *context, apl_records *records, apl_csv_options *options) {
+  bool seek_titles = options->skip == APL_CSV_UNSET;
+  sample *best = apl_allocate(context, 2, sizeof(sample));
+  bool ok = best && follow_hint(records, options) &&
+            find_separator(context, records, options, best, best + 1);
+  if (ok) {
+    int titles = seek_titles ? count_titles(best) : 0;
+    if (titles > 0) options->skip = best->records[titles].line - 1;
+    options->separator = best->separator;
+    ok = settle_header(context, best, titles, options);
+  }
+  apl_free(context, best);
+  return ok;
+}

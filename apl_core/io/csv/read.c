@@ -1,0 +1,98 @@
+/* The second pass, which fills the arrays that the survey has sized. */
+#include "io/csv/csv.h"
+
+#include "array/items.h"
+#include "array/object.h"
+#include "io/csv/cell.h"
+#include "io/csv/dialect.h"
+#include "io/csv/survey.h"
+
+static bool refuse_change(apl_context *context) {
+  return apl_refuse(context, APL_DOMAIN_ERROR, "the file changed while it was being read");
+}
+
+/* A matrix, or a vector of columns, still to be filled. */
+static apl_array *new_data(apl_context *context, const apl_csv_table *table) {
+  if (table->options.matrix) {
+    apl_type type = APL_BIT;
+    for (int64_t i = 0; i < table->column_count; i++)
+      type = apl_common_type(type, table->columns[i].type);
+    return apl_new(context, type, 2, (int64_t[]){table->row_count, table->column_count});
+  }
+  apl_array *data = apl_new_vector(context, APL_BOXED, table->column_count);
+  for (int64_t i = 0; data && i < data->count; i++) {
+    apl_boxes(data)[i] = apl_new_vector(context, table->columns[i].type, table->row_count);
+    if (!apl_boxes(data)[i]) return apl_abandon(data);
+  }
+  return data;
+}
+
+static apl_array *boxed_cell(apl_context *context, const apl_csv_options *options, bool text,
+                             apl_field field, apl_array *null) {
+  if (apl_is_empty_cell(options, field.start, field.end)) return apl_retain(null);
+  if (text) return apl_field_text(context, field, options->strings);
+  apl_scanned number = {0};
+  apl_read_cell(options, field.start, field.end, &number);
+  return number.is_integer ? apl_integer(context, number.integer) : apl_float(context, number.real);
+}
+
+static bool read_row(apl_context *context, const apl_csv_table *table, apl_array *data, int64_t row,
+                     apl_array *null) {
+  const apl_csv_options *options = &table->options;
+  for (int64_t i = 0; i < table->column_count; i++) {
+    const apl_csv_column *column = &table->columns[i];
+    apl_array *target = options->matrix ? data : apl_boxes(data)[i];
+    int64_t index = options->matrix ? row * table->column_count + i : row;
+    apl_field field = apl_field_at(&table->records, i);
+    if (target->type == APL_BOXED) {
+      apl_boxes(target)[index] = boxed_cell(context, options, column->text, field, null);
+      if (!apl_boxes(target)[index]) return false;
+      continue;
+    }
+    apl_scanned number;
+    if (!(apl_read_cell(options, field.start, field.end, &number) &
+          (APL_CELL_NUMBERS | APL_CELL_CODE)))
+      return refuse_change(context);
+    if (target->type == APL_FLOAT)
+      ((double *)target->data)[index] = number.real;
+    else if (number.is_integer && number.integer >= column->least &&
+             number.integer <= column->greatest)
+      apl_set_integer(target, index, number.integer);
+    else
+      return refuse_change(context);
+  }
+  return true;
+}
+
+static apl_array *read_data(apl_context *context, apl_csv_table *table) {
+  apl_array *null = apl_null(context);
+  apl_array *data = null ? new_data(context, table) : NULL;
+  bool ok = data && apl_restart_rows(table);
+  for (int64_t row = 0; ok && row < table->row_count; row++)
+    ok = apl_next_record(&table->records) &&
+         (table->records.count > 0 ? read_row(context, table, data, row, null)
+                                   : refuse_change(context));
+  apl_release(null);
+  for (int64_t i = 0; ok && !table->options.matrix && i < data->count; i++) {
+    apl_boxes(data)[i] = apl_finish(context, apl_boxes(data)[i], NULL);
+    ok = apl_boxes(data)[i] != NULL;
+  }
+  return ok ? apl_finish(context, data, NULL) : apl_abandon(data);
+}
+
+apl_array *apl_read_csv(apl_context *context, FILE *file, const apl_csv_options *options) {
+  apl_csv_table table = {.options = *options, .records.unquoted = options->unquoted};
+  if (options->thousands && !options->decimal && options->thousands != ' ')
+    table.options.decimal = options->thousands == '.' ? ',' : '.';
+  bool surveyed = apl_open_source(context, &table.records.source, file, options->encoding) &&
+                  apl_settle_dialect(context, &table.records, &table.options) &&
+                  apl_survey_table(context, &table);
+  apl_array *data = surveyed ? read_data(context, &table) : NULL;
+  apl_array *result =
+      data ? apl_from_items(context, 1, &(int64_t){2}, (apl_array *[]){table.names, data}) : NULL;
+  apl_release(data);
+  apl_release(table.names);
+  apl_free(context, table.columns);
+  apl_close_records(&table.records);
+  return result;
+}

@@ -1,0 +1,219 @@
+/* Records as in RFC 4180, and also with any line end, padding around fields, and quotes inside a
+ * field that does not start with one. A record that runs off the end of the text in hand is split
+ * again once there is more. */
+#include "io/csv/records.h"
+
+#include <string.h>
+
+#include "array/items.h"
+
+enum { ENDS_FIELD = 1, PADS = 2, MAY_PAD = 4, FIRST_FIELDS = 16, WORK_OF_A_FIELD = 20 };
+
+static const char no_break_space[] = "\xc2\xa0";
+
+typedef enum outcome { SPLIT, NEEDS_MORE, FAILED } outcome;
+
+static inline bool has_role(const apl_records *records, char byte, int role) {
+  return records->roles[(uint8_t)byte] & role;
+}
+
+static char *skip_padding(const apl_records *records, char *at) {
+  for (;;) {
+    if (has_role(records, *at, PADS))
+      at++;
+    else if (at[0] == no_break_space[0] && at[1] == no_break_space[1])
+      at += 2;
+    else
+      return at;
+  }
+}
+
+static char *trim_padding(const apl_records *records, const char *start, char *end) {
+  for (;;) {
+    if (end > start && has_role(records, end[-1], PADS))
+      end--;
+    else if (end - start >= 2 && memcmp(end - 2, no_break_space, 2) == 0)
+      end -= 2;
+    else
+      return end;
+  }
+}
+
+static inline bool ends_line(char byte) { return byte == '\n' || byte == '\r'; }
+
+/* Moves *at from an opening quote to the end of the field. */
+static outcome split_quoted(apl_records *records, char **at, const char *end, apl_field *field) {
+  apl_context *context = records->source.text.context;
+  char *quote = *at;
+  field->start = quote + 1;
+  for (;; quote++) {
+    quote = memchr(quote + 1, '"', (size_t)(end - quote - 1));
+    if (!quote || quote[1] != '"') break;
+  }
+  *at = quote ? skip_padding(records, quote + 1) : NULL;
+  if (!records->source.finished && (!quote || *at + 1 >= end)) return NEEDS_MORE;
+  if (quote && records->separator == ' ' && *at > quote + 1) *at = quote + 1;
+  if (quote && has_role(records, **at, ENDS_FIELD)) {
+    field->end = quote;
+    records->quoted++;
+    return SPLIT;
+  }
+  apl_fail(context, APL_DOMAIN_ERROR,
+           "line %lld has %s: if quotes are ordinary characters here, give quote=false",
+           (long long)records->next_line,
+           quote ? "text after a closing quote" : "a quote that is never closed");
+  return FAILED;
+}
+
+/* Undoes doubled quotes, and counts lines. Where lines end in a carriage return, so do those
+ * inside a field, and they become newlines. */
+static void unescape(apl_records *records, apl_field *field) {
+  char *target = field->start;
+  for (const char *at = field->start; at < field->end; at++) {
+    bool pair = at[0] == '\r' && at[1] == '\n';
+    records->next_line += ends_line(*at) && !pair;
+    if (pair && records->carriage_returns) continue;
+    *target++ = (char)(*at == '\r' && records->carriage_returns ? '\n' : *at);
+    at += *at == '"';
+  }
+  field->end = target;
+}
+
+static bool add_room(apl_records *records, int64_t *room) {
+  apl_field *fields = apl_reallocate(records->source.text.context, records->fields,
+                                     apl_max(2 * *room, FIRST_FIELDS), sizeof(apl_field));
+  if (!fields) return false;
+  records->fields = fields;
+  *room = (int64_t)(apl_block_size(fields) / sizeof(apl_field));
+  return true;
+}
+
+/* Moves past the line end at `at`, unless more text is needed to see all of it. */
+static bool end_line(apl_records *records, const char *at) {
+  apl_source *source = &records->source;
+  const char *end = source->text.bytes + source->text.length;
+  if (at + 1 >= end && !source->finished) return false;
+  if (at < end) {
+    records->carriage_returns = *at == '\r';
+    at += at + 1 < end && at[0] == '\r' && at[1] == '\n' ? 2 : 1;
+  }
+  source->position = (size_t)(at - source->text.bytes);
+  records->next_line++;
+  return true;
+}
+
+static outcome split(apl_records *records) {
+  apl_source *source = &records->source;
+  char *at = source->text.bytes + source->position;
+  int64_t room =
+      records->fields ? (int64_t)(apl_block_size(records->fields) / sizeof(apl_field)) : 0;
+  int64_t count = 0;
+  records->quoted = 0;
+  for (;; at++) {
+    if (count == room && !add_room(records, &room)) return FAILED;
+    if (has_role(records, *at, MAY_PAD)) at = skip_padding(records, at);
+    apl_field *field = &records->fields[count++];
+    if (*at == '"' && !records->unquoted) {
+      char *after = at;
+      outcome outcome =
+          split_quoted(records, &after, source->text.bytes + source->text.length, field);
+      if (outcome != SPLIT) return outcome;
+      at = after;
+    } else {
+      char *start = at;
+      while (!has_role(records, *at, ENDS_FIELD)) at++;
+      bool padded = at > start && has_role(records, at[-1], MAY_PAD);
+      *field = (apl_field){start, padded ? trim_padding(records, start, at) : at};
+    }
+    if (ends_line(*at)) break;
+  }
+  records->count = count;
+  records->line = records->next_line;
+  return end_line(records, at) ? SPLIT : NEEDS_MORE;
+}
+
+static bool is_quoted(const apl_records *records, const apl_field *field) {
+  return field->start > records->source.text.bytes && field->start[-1] == '"';
+}
+
+static void finish_record(apl_records *records) {
+  const apl_field *last = &records->fields[records->count - 1];
+  if (records->separator == ' ' && records->count > 1 && last->start == last->end &&
+      !is_quoted(records, last))
+    records->count--;
+  for (int64_t i = 0; records->quoted > 0 && i < records->count; i++)
+    if (is_quoted(records, &records->fields[i])) unescape(records, &records->fields[i]);
+  int64_t filled = records->count;
+  while (filled > 0 && records->fields[filled - 1].start == records->fields[filled - 1].end)
+    filled--;
+  records->filled = filled;
+}
+
+/* A lone "" marks a row of empty cells that is meant; one that quotes every cell means nothing. */
+static bool is_blank(const apl_records *records) {
+  return records->filled == 0 && records->quoted != 1;
+}
+
+static bool at_end(const apl_source *source) {
+  return source->finished && source->position == source->text.length;
+}
+
+bool apl_next_record(apl_records *records) {
+  records->after_blank = false;
+  while (!at_end(&records->source)) {
+    outcome outcome = split(records);
+    if (outcome == FAILED) return false;
+    if (outcome == NEEDS_MORE) {
+      if (!apl_extend_source(&records->source)) return false;
+      continue;
+    }
+    if (!apl_poll(records->source.text.context, records->count * WORK_OF_A_FIELD)) return false;
+    finish_record(records);
+    if (!is_blank(records)) return true;
+    records->after_blank = true;
+  }
+  records->count = records->filled = 0;
+  return true;
+}
+
+static void assign_roles(apl_records *records) {
+  uint8_t *roles = memset(records->roles, 0, sizeof records->roles);
+  roles[' '] = roles['\t'] = PADS | MAY_PAD | (records->separator == ' ' ? ENDS_FIELD : 0);
+  roles[(uint8_t)no_break_space[0]] = roles[(uint8_t)no_break_space[1]] = MAY_PAD;
+  roles['\n'] = roles['\r'] = ENDS_FIELD;
+  if (records->separator != ' ') roles[(uint8_t)records->separator] = ENDS_FIELD;
+}
+
+bool apl_restart_records(apl_records *records, char separator, int64_t skip) {
+  apl_source *source = &records->source;
+  records->separator = separator;
+  records->next_line = 1;
+  records->carriage_returns = false;
+  assign_roles(records);
+  if (!apl_rewind_source(source)) return false;
+  while (records->next_line <= skip && !at_end(source)) {
+    const char *at = source->text.bytes + source->position;
+    while (!ends_line(*at)) at++;
+    if (!end_line(records, at) && !apl_extend_source(source)) return false;
+  }
+  return true;
+}
+
+void apl_close_records(apl_records *records) {
+  apl_free(records->source.text.context, records->fields);
+  apl_close_source(&records->source);
+}
+
+apl_excerpt apl_excerpt_of(const char *start, const char *end) {
+  static const char ellipsis[] = "…";
+  apl_excerpt excerpt = {""};
+  size_t length = (size_t)(end - start);
+  if (length >= sizeof excerpt.text) {
+    length = sizeof excerpt.text - sizeof ellipsis;
+    while (length > 0 && (start[length] & 0xc0) == 0x80) length--;
+    memcpy(excerpt.text + length, ellipsis, sizeof ellipsis);
+  }
+  for (size_t i = 0; i < length; i++)
+    excerpt.text[i] = (char)((uint8_t)start[i] < ' ' ? ' ' : start[i]);
+  return excerpt;
+}

@@ -1,0 +1,215 @@
+/* Writing CSV that reads back the same: UTF-8 with newlines, floats in the fewest digits that are
+ * exact, and a guard on text that would be taken for a formula or a number. */
+#include "io/csv/csv.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "array/items.h"
+#include "array/object.h"
+#include "io/csv/cell.h"
+#include "io/file.h"
+
+enum { NUMBER_SIZE = 48, LEAST_PLAIN_EXPONENT = -5, GREATEST_PLAIN_EXPONENT = 15 };
+
+typedef struct writer {
+  const apl_csv_options *options;
+  apl_array *data;
+  int64_t row_count, column_count;
+  bool *plainly_text; /* whether each column reads as text with no guards */
+  apl_text lines, cell;
+} writer;
+
+static char *write_float(char *target, double value, const apl_csv_options *options) {
+  if (isnan(value)) return stpcpy(target, "nan");
+  if (signbit(value)) *target++ = '-';
+  if (isinf(value)) return stpcpy(target, "inf");
+  apl_decimal decimal = apl_shortest_decimal(value);
+  char digits[APL_MAX_DIGITS];
+  apl_write_digits(digits, decimal.digits, decimal.count);
+  bool scaled =
+      decimal.exponent < LEAST_PLAIN_EXPONENT || decimal.exponent > GREATEST_PLAIN_EXPONENT;
+  int first = scaled ? 0 : decimal.exponent;
+  int last = (int)apl_min(first - decimal.count + 1, scaled ? 0 : -1);
+  /* Where 1.234 could be read as thousands, a fourth place shows that it is not. */
+  bool in_doubt = options->decimal == ',' || options->separator == ';';
+  if (in_doubt && !scaled && last == -3 && first >= 0 && first < 3) last--;
+  for (int place = (int)apl_max(first, 0); place >= last; place--) {
+    if (place == -1) *target++ = options->decimal;
+    *target++ =
+        (char)(place <= first && first - place < decimal.count ? digits[first - place] : '0');
+  }
+  if (!scaled) return target;
+  *target++ = 'e';
+  return apl_write_integer(target, decimal.exponent, '-');
+}
+
+/* Whether a text holds what a reader could take for a separator, padding or a byte-order mark. */
+static bool needs_quotes(const char *start, const char *end, char separator) {
+  for (const char *at = start; at < end; at++)
+    if (*at == separator || (*at && strchr("\"\n\r,;\t|", *at))) return true;
+  size_t length = (size_t)(end - start);
+  return *start == ' ' || end[-1] == ' ' || memmem(start, length, "\u00a0", 2) ||
+         memmem(start, length, "\ufeff", 3);
+}
+
+/* Of at least one byte. */
+static void append_field(writer *writer, const char *start, const char *end, bool guarded) {
+  bool quoted = needs_quotes(start, end, writer->options->separator);
+  if (quoted) apl_text_append_char(&writer->lines, '"');
+  if (guarded) apl_text_append_char(&writer->lines, '\'');
+  for (const char *quote; (quote = memchr(start, '"', (size_t)(end - start))); start = quote + 1) {
+    apl_text_append(&writer->lines, start, (size_t)(quote + 1 - start));
+    apl_text_append_char(&writer->lines, '"');
+  }
+  apl_text_append(&writer->lines, start, (size_t)(end - start));
+  if (quoted) apl_text_append_char(&writer->lines, '"');
+}
+
+static bool append_number(writer *writer, const apl_array *numbers, int64_t index) {
+  char text[NUMBER_SIZE];
+  char *end = NULL;
+  double complex value = apl_get_complex(numbers, index);
+  double real = creal(value);
+  if (cimag(value) != 0) return false;
+  if (apl_is_integer_type(numbers->type))
+    end = apl_write_integer(text, apl_get_integer(numbers, index), '-');
+  else if (apl_is_exact_whole(real) && (real != 0 || !signbit(real)))
+    end = apl_write_integer(text, (int64_t)real, '-');
+  else
+    end = write_float(text, real, writer->options);
+  if (writer->options->decimal == writer->options->separator)
+    append_field(writer, text, end, false);
+  else
+    apl_text_append(&writer->lines, text, (size_t)(end - text));
+  return true;
+}
+
+/* An item of a packed array, or the whole of a boxed item when `index` is -1. */
+typedef struct cell {
+  const apl_array *array;
+  int64_t index;
+} cell;
+
+static cell item_of(const apl_array *array, int64_t index) {
+  return array->type == APL_BOXED ? (cell){apl_boxes(array)[index], -1} : (cell){array, index};
+}
+
+static cell cell_at(const writer *writer, int64_t row, int64_t column) {
+  if (writer->data->rank == 2) return item_of(writer->data, row * writer->column_count + column);
+  return item_of(apl_boxes(writer->data)[column], row);
+}
+
+/* Puts a cell's text in the writer's buffer, if it is text or an object that shows as text. */
+static bool take_text(writer *writer, cell cell) {
+  const apl_array *array = cell.array;
+  writer->cell.length = 0;
+  apl_text_append(&writer->cell, "", 0);
+  if (apl_is_char_type(array->type) && (cell.index >= 0 || array->rank <= 1))
+    apl_text_append_items(&writer->cell, array, apl_max(cell.index, 0),
+                          cell.index < 0 ? array->count : 1);
+  else if (array->type == APL_OBJECT && apl_kind_of(array) != APL_KIND_HOST &&
+           apl_kind_of(array) != APL_KIND_NULL)
+    apl_class_of(array)->format(array, &writer->cell);
+  else
+    return false;
+  writer->lines.failed |= writer->cell.failed;
+  return !writer->cell.failed;
+}
+
+static apl_cell_kind kind_of_text(const writer *writer) {
+  static const apl_csv_options any_number = APL_CSV_DEFAULTS;
+  apl_scanned number;
+  return apl_read_cell(&any_number, writer->cell.bytes, writer->cell.bytes + writer->cell.length,
+                       &number);
+}
+
+static bool append_cell(writer *writer, cell cell, bool plainly_text) {
+  if (apl_is_number_type(cell.array->type) && (cell.index >= 0 || cell.array->rank == 0))
+    return append_number(writer, cell.array, apl_max(cell.index, 0));
+  if (!take_text(writer, cell)) return apl_is_object(cell.array, APL_KIND_NULL);
+  const char *start = writer->cell.bytes;
+  const char *end = start + writer->cell.length;
+  bool like_number = !plainly_text && !apl_is_object(cell.array, APL_KIND_NUMBER) &&
+                     !(kind_of_text(writer) & (APL_CELL_TEXTS | APL_CELL_EMPTY));
+  if (start < end)
+    append_field(writer, start, end,
+                 like_number || apl_is_formula(start, end) || apl_is_guarded(start, end));
+  return true;
+}
+
+/* A word in the first row alone proves nothing: it would be taken for part of the header. */
+static bool is_plainly_text(writer *writer, int64_t column) {
+  bool seen_number = false;
+  for (int64_t row = 0; row < writer->row_count; row++) {
+    cell cell = cell_at(writer, row, column);
+    if (cell.index >= 0 && apl_is_number_type(cell.array->type)) return false;
+    if (!take_text(writer, cell)) continue;
+    apl_cell_kind kind = kind_of_text(writer);
+    if (kind == APL_CELL_CODE || (kind == APL_CELL_WORD && row > 0)) return true;
+    seen_number |= (kind & (APL_CELL_NUMBERS | APL_CELL_GROUPED)) != 0;
+  }
+  return !seen_number;
+}
+
+/* Row -1 is the names. */
+static bool append_row(apl_context *context, writer *writer, const apl_array *names, int64_t row) {
+  apl_text *lines = &writer->lines;
+  size_t start = lines->length;
+  for (int64_t i = 0; i < writer->column_count; i++) {
+    if (i > 0) apl_text_append(lines, &writer->options->separator, 1);
+    bool written = row < 0 ? append_cell(writer, item_of(names, i), false)
+                           : append_cell(writer, cell_at(writer, row, i), writer->plainly_text[i]);
+    if (lines->failed) return false;
+    if (!written)
+      return apl_refuse(context, APL_DOMAIN_ERROR,
+                        "the cell in row %lld, column %lld is not a real number, text or ⎕NULL",
+                        (long long)row + 1, (long long)i + 1);
+  }
+  bool blank = lines->length - start == (size_t)writer->column_count - 1;
+  apl_text_append_string(lines, blank ? "\"\"\n" : "\n");
+  return !lines->failed;
+}
+
+static bool measure(apl_context *context, writer *writer, const apl_array *names) {
+  const apl_array *data = writer->data;
+  bool columns = data->rank == 1 && data->type == APL_BOXED;
+  writer->column_count = data->rank == 2 ? data->shape[1] : data->count;
+  if ((data->rank != 2 && !columns) || writer->column_count == 0)
+    return apl_refuse(context, APL_DOMAIN_ERROR, "a table is a matrix, or one or more columns");
+  writer->row_count = columns ? apl_boxes(data)[0]->count : data->shape[0];
+  for (int64_t i = 0; columns && i < data->count; i++) {
+    const apl_array *column = apl_boxes(data)[i];
+    if (column->rank != 1)
+      return apl_refuse(context, APL_RANK_ERROR, "column %lld has rank %d, not 1", (long long)i + 1,
+                        column->rank);
+    if (column->count != writer->row_count)
+      return apl_refuse(context, APL_LENGTH_ERROR, "columns 1 and %lld have %lld and %lld items",
+                        (long long)i + 1, (long long)writer->row_count, (long long)column->count);
+  }
+  return !names || names->count == writer->column_count ||
+         apl_refuse(context, APL_LENGTH_ERROR, "there are %lld names for %lld columns",
+                    (long long)names->count, (long long)writer->column_count);
+}
+
+bool apl_write_csv(apl_context *context, FILE *file, apl_array *names, apl_array *data,
+                   const apl_csv_options *options) {
+  writer writer = {
+      .options = options, .data = data, .lines.context = context, .cell.context = context};
+  if (!measure(context, &writer, names)) return false;
+  writer.plainly_text = apl_allocate(context, writer.row_count ? writer.column_count : 0, 1);
+  bool ok = writer.plainly_text != NULL;
+  for (int64_t i = 0; ok && writer.row_count > 0 && i < writer.column_count; i++)
+    writer.plainly_text[i] = is_plainly_text(&writer, i);
+  for (int64_t row = names ? -1 : 0; ok && row < writer.row_count; row++) {
+    ok = append_row(context, &writer, names, row);
+    if (ok && (writer.lines.length >= APL_FILE_STEP || row + 1 == writer.row_count)) {
+      ok = apl_write_bytes(context, file, writer.lines.bytes, writer.lines.length);
+      writer.lines.length = 0;
+    }
+  }
+  apl_free(context, writer.plainly_text);
+  apl_text_free(&writer.lines);
+  apl_text_free(&writer.cell);
+  return ok;
+}

@@ -1,0 +1,177 @@
+--- apl.io: arrays in CSV files, NumPy files and packed strings, and pictures of them.
+
+local apl = require "apl"
+local core = require "apl_core"
+local files = require "apl_core.io"
+local options = require "apl.io.options"
+local plot = require "apl.io.plot"
+local svg = require "apl.io.svg"
+
+local M = {}
+
+--- Rectangular nested tables become one array; anything else converts as it usually does.
+---@param value any
+---@return any
+local function as_array(value)
+  return type(value) == "table" and type(value[1]) == "table" and apl.array(value) or value
+end
+
+--- The names of a table's columns: those in its metatable's list, in order, then the rest sorted.
+---@param columns table
+---@return string[]
+local function names_in_order(columns)
+  local metatable = getmetatable(columns)
+  local names, listed, others = {}, {}, {}
+  for _, name in ipairs(type(metatable) == "table" and metatable.names or {}) do
+    listed[name] = true
+    if rawget(columns, name) ~= nil then names[#names + 1] = name end
+  end
+  for name in next, columns do
+    if not listed[name] then others[#others + 1] = name end
+  end
+  table.sort(others, function(a, b) return tostring(a) < tostring(b) end)
+  return table.move(others, 1, #others, #names + 1, names)
+end
+
+---@param columns table
+---@return fun(): string?, any
+local function pairs_in_order(columns)
+  local names, place = names_in_order(columns), 0
+  return function()
+    place = place + 1
+    return names[place], columns[names[place]]
+  end
+end
+
+--- Reads a CSV file as a table of columns by name, or with `matrix=true` as a matrix.
+---@param path string
+---@param given? apl.io.ReadOptions
+---@return table|userdata data
+---@return string[] names
+function M.read_csv(path, given)
+  local checked = options.check("read_csv", path, given)
+  local result = files.read_csv(path, checked)
+  local found, data = {}, result[2]
+  for place, name in ipairs(result[1]) do found[place] = name end
+  local names = table.move(checked.names or found, 1, #(checked.names or found), 1, {})
+  if #names ~= #found then
+    error(("LENGTH ERROR: %s: there are %d names for %d columns"):format(path, #names, #found), 0)
+  end
+  if checked.matrix then return data, names end
+  local columns = {}
+  for place, name in ipairs(names) do
+    if columns[name] then
+      error(('DOMAIN ERROR: %s: the header line has "%s" twice: give names={…}, or matrix=true')
+        :format(path, name), 0)
+    end
+    columns[name] = data[place]
+  end
+  local order = table.move(names, 1, #names, 1, {})
+  return setmetatable(columns, { names = order, __pairs = pairs_in_order }), names
+end
+
+--- Writes a table of columns by name, a matrix, a list of rows, or a vector as one column.
+---@param path string
+---@param data table|userdata
+---@param given? apl.io.WriteOptions
+function M.write_csv(path, data, given)
+  local checked = options.check("write_csv", path, given)
+  checked.decimal = checked.decimal or ("."):byte()
+  checked.separator = checked.separator or (checked.decimal == (","):byte() and ";" or ","):byte()
+  local names = checked.names
+  if type(data) == "table" and type(next(data)) == "string" and data[1] == nil then
+    local columns = {}
+    names = names or names_in_order(data)
+    for place, name in ipairs(names) do
+      columns[place] = data[name]
+      if not columns[place] then
+        error(('VALUE ERROR: %s: there is no column "%s"'):format(path, name), 0)
+      end
+    end
+    data = columns
+  else
+    data = as_array(data)
+    if type(data) == "table" and not data.rows or core.is_array(data) and data.rank == 1 then
+      data = { data }
+    end
+  end
+  files.write_csv(path, checked.header ~= 0 and names or nil, data, checked)
+end
+
+--- Reads a NumPy .npy file.
+---@param path string
+---@param given? { strings?: "scalar"|"vector" }
+---@return any array
+function M.read_npy(path, given)
+  return files.read_npy(path, options.check("read_npy", path, given).strings)
+end
+
+--- Writes a NumPy .npy file, by default of int64, float64, complex128 or Unicode text.
+---@param path string
+---@param array any
+---@param given? { type?: string }
+function M.write_npy(path, array, given)
+  files.write_npy(path, as_array(array), options.check("write_npy", path, given).type)
+end
+
+--- The array that is packed in a string.
+---@param bytes string
+---@param element string a type such as "int16", "float64" or ">u4"
+---@param shape? integer[]|integer by default, a vector of all that there is
+---@return any array
+function M.from_bytes(bytes, element, shape)
+  options.expect("from_bytes", "the bytes", "text", bytes)
+  options.expect("from_bytes", "the element type", "text", element)
+  if shape == nil then return files.from_bytes(bytes, element, true) end
+  local axes = options.expect("from_bytes", "the shape", "shape", shape)
+  return files.from_bytes(bytes, element, table.unpack(axes))
+end
+
+--- An array's items in row-major order, packed in a string.
+---@param array any
+---@param element? string as for from_bytes; by default, as for write_npy
+---@return string
+function M.to_bytes(array, element)
+  if element ~= nil then options.expect("to_bytes", "the element type", "text", element) end
+  return files.to_bytes(as_array(array), element)
+end
+
+---@param caller string
+---@param array any
+---@param width? integer
+---@param height? integer
+---@return userdata array
+---@return integer? width
+---@return integer? height
+local function drawable(caller, array, width, height)
+  if type(array) == "table" then array = apl.array(array) end
+  if not core.is_array(array) or array.rank < 1 or array.rank > 2 then
+    error("RANK ERROR: only a vector or a matrix of numbers can be plotted", 0)
+  end
+  return array,
+    width and options.expect(caller, "the width", "size", width),
+    height and options.expect(caller, "the height", "size", height)
+end
+
+--- A picture for a terminal: a vector as a line, a matrix as a heat map.
+---@param array any
+---@param width? integer the most columns that it may take; default 72
+---@param height? integer the most lines; default 16
+---@return string
+function M.plot(array, width, height)
+  array, width, height = drawable("plot", array, width, height)
+  return plot(array, width or 72, height or 16)
+end
+
+--- Saves the same picture as SVG.
+---@param path string
+---@param array any
+---@param width? integer in pixels; default 640
+---@param height? integer default 360
+function M.write_svg(path, array, width, height)
+  options.expect("write_svg", "the path", "path", path)
+  array, width, height = drawable("write_svg", array, width, height)
+  files.write_text(path, svg(array, width or 640, height or 360))
+end
+
+return M

@@ -1,0 +1,162 @@
+--- The arguments and options of apl.io: checked, and put in the form that the C module takes.
+
+---@class apl.io.WriteOptions
+---@field separator? string one character; default ","
+---@field decimal? "."|","
+---@field header? boolean
+---@field names? string[] of a matrix's columns, or the columns of a table to write, in order
+
+---@class apl.io.ReadOptions
+---@field matrix? boolean
+---@field strings? "scalar"|"vector" how text is held
+---@field names? string[] in place of those in the file
+---@field types? table<string|integer, "text"|"number">
+---@field missing? string[] texts that stand for an empty cell
+---@field separator? string one character; " " stands for any run of blanks
+---@field decimal? "."|","
+---@field thousands? ","|"."|" "|"'"
+---@field encoding? "utf-8"|"utf-16le"|"utf-16be"|"windows-1252"
+---@field skip? integer lines above the table
+---@field header? boolean|integer whether there is one, or how many rows it takes
+---@field footer? integer rows to drop at the end
+---@field ragged? boolean whether short rows are filled with ⎕NULL
+---@field quote? boolean false if quotes are ordinary characters
+
+local core = require "apl_core"
+
+local M = {}
+
+---@param value any
+---@return integer?
+local function count(value)
+  local whole = type(value) == "number" and math.tointeger(value)
+  return whole and whole >= 0 and whole or nil
+end
+
+---@param value any
+---@return string?
+local function text(value) return type(value) == "string" and value or nil end
+
+---@param choices table
+---@return fun(value: any): any
+local function one_of(choices)
+  return function(value) return choices[type(value) == "string" and value:lower() or value] end
+end
+
+---@param pattern string
+---@return fun(value: any): integer?
+local function character(pattern)
+  return function(value) return text(value) and value:find(pattern) and value:byte() or nil end
+end
+
+--- A single item stands for a list of one.
+---@param convert fun(value: any): any
+---@return fun(value: any): table?
+local function list_of(convert)
+  return function(value)
+    if type(value) ~= "table" and not core.is_array(value) then value = { value } end
+    local list = {}
+    for place = 1, #value do
+      list[place] = convert(value[place])
+      if list[place] == nil then return nil end
+    end
+    return list
+  end
+end
+
+---@param value any
+---@return { column: string|integer, text: boolean }[]?
+local function types(value)
+  if type(value) ~= "table" then return nil end
+  local list = {}
+  for column, kind in pairs(value) do
+    if not (text(column) or count(column)) or kind ~= "text" and kind ~= "number" then
+      return nil
+    end
+    list[#list + 1] = { column = column, text = kind == "text" }
+  end
+  return list
+end
+
+local switch = one_of { [true] = 1, [false] = 0 }
+
+--- For each kind of value: what it must be, and the function that converts it or gives nil.
+local KINDS = {
+  text = { "a string", text },
+  path = { "a string with no NUL", function(value)
+    return text(value) and not value:find("\0", 1, true) and value or nil
+  end },
+  texts = { "a list of strings", list_of(text) },
+  count = { "a whole number, 0 or more", count },
+  size = { "a whole number from 1 to 10000", function(value)
+    return count(value) and value >= 1 and value <= 10000 and count(value) or nil
+  end },
+  shape = { "a list of whole numbers, 0 or more", list_of(count) },
+  flag = { "true or false", one_of { [true] = true, [false] = false } },
+  switch = { "true or false", switch },
+  header = { "true, false or a number of rows", function(value)
+    return switch(value) or count(value)
+  end },
+  strings = { '"scalar" or "vector"', one_of { scalar = true, vector = false } },
+  separator = { "one blank, tab or punctuation mark", character "^[\t !#-&(-*,/:-@[-`{-~]$" },
+  decimal = { '"." or ","', character "^[.,]$" },
+  thousands = { [[",", ".", " " or "'"]], character "^[,. ']$" },
+  encoding = { '"utf-8", "utf-16le", "utf-16be" or "windows-1252"',
+    one_of { ["utf-8"] = 1, ["utf-16le"] = 2, ["utf-16be"] = 3, ["windows-1252"] = 4 } },
+  types = { 'a table of "text" or "number" by column', types },
+}
+
+--- The options of each function, with their kinds.
+local OPTIONS = {
+  read_csv = {
+    matrix = "flag", strings = "strings", names = "texts", types = "types", missing = "texts",
+    separator = "separator", decimal = "decimal", thousands = "thousands", encoding = "encoding",
+    skip = "count", header = "header", footer = "count", ragged = "flag", quote = "switch",
+  },
+  write_csv = { separator = "separator", decimal = "decimal", header = "switch", names = "texts" },
+  read_npy = { strings = "strings" },
+  write_npy = { type = "text" },
+}
+
+---@param caller string
+---@param message string
+local function refuse(caller, message) error(("DOMAIN ERROR: %s: %s"):format(caller, message), 0) end
+
+--- Converts one argument, or raises an error that says what it must be.
+---@param caller string
+---@param role string
+---@param kind string
+---@param value any
+---@return any
+function M.expect(caller, role, kind, value)
+  local wanted, convert = table.unpack(KINDS[kind])
+  local converted = convert(value)
+  if converted == nil then refuse(caller, ("%s must be %s"):format(role, wanted)) end
+  return converted
+end
+
+--- Checks the path and the options of a call, and gives the converted options.
+---@param caller string
+---@param path any
+---@param given any
+---@return table
+function M.check(caller, path, given)
+  M.expect(caller, "the path", "path", path)
+  if given ~= nil and type(given) ~= "table" then refuse(caller, "the options must be a table") end
+  local kinds, checked = OPTIONS[caller], {}
+  for name, value in pairs(given or {}) do
+    if not kinds[name] then
+      local known = {}
+      for option in pairs(kinds) do known[#known + 1] = option end
+      table.sort(known)
+      refuse(caller, ("%s is not one of the options: %s"):format(name, table.concat(known, ", ")))
+    end
+    checked[name] = M.expect(caller, name, kinds[name], value)
+  end
+  if checked.decimal and checked.decimal == checked.thousands then
+    refuse(caller, "decimal and thousands must differ")
+  end
+  return checked
+end
+
+return M
