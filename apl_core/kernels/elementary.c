@@ -1,53 +1,114 @@
-/* One item goes through the same code as a block does, and SLEEF's "finz" functions give each lane
- * a result that does not depend on the others.
+/* One item goes through the same code as a block does, and no lane's result depends on another's.
  *
- * Powers:  a small multiple of 0.5   multiplications and a square root
- *          any other                 the C library */
+ *   exponentials and logarithms     exponent_lanes.h in AVX2, but for extreme arguments
+ *   circle functions                SLEEF in AVX2; its "finz" versions keep the lanes apart
+ *   small multiples of 0.5 as power multiplications and a square root
+ *   other small fractional powers   exponent_lanes.h in AVX2
+ *   all else                        the C library */
 #include "kernels/elementary.h"
 
 #include <stdlib.h>
 
 #include "kernels/itemwise_lanes.h"
 
-#if defined(APL_AVX2) && defined(APL_HAVE_SLEEF)
+#ifdef APL_AVX2
+#include "kernels/exponent_lanes.h"
+#ifdef APL_HAVE_SLEEF
 #include <sleef.h>
-
-#define VERSION_OF(name) Sleef_finz_##name##d4_u10avx2
-typedef __m256d (*version)(__m256d);
-
-INLINE float_lanes call(version function, float_lanes value) { return function(value); }
-INLINE double call_on_one(version function, double value) { return function(every(value))[0]; }
-#else
-#define VERSION_OF(name) name
-typedef double (*version)(double);
-
-INLINE float_lanes call(version function, float_lanes value) {
-  for (int i = 0; i < FLOAT_LANES; i++) value[i] = function(value[i]);
-  return value;
-}
-
-INLINE double call_on_one(version function, double value) { return function(value); }
+#endif
 #endif
 
-static const version functions[] = {
-    [APL_EXP] = VERSION_OF(exp),     [APL_LOG] = VERSION_OF(log),   [APL_LOG2] = VERSION_OF(log2),
-    [APL_LOG10] = VERSION_OF(log10), [APL_SIN] = VERSION_OF(sin),   [APL_COS] = VERSION_OF(cos),
-    [APL_TAN] = VERSION_OF(tan),     [APL_ASIN] = VERSION_OF(asin), [APL_ACOS] = VERSION_OF(acos),
-    [APL_ATAN] = VERSION_OF(atan),   [APL_TANH] = VERSION_OF(tanh)};
+static double (*const library_functions[])(double) = {
+    [APL_EXP] = exp,   [APL_LOG] = log,   [APL_LOG2] = log2, [APL_LOG10] = log10,
+    [APL_SIN] = sin,   [APL_COS] = cos,   [APL_TAN] = tan,   [APL_ASIN] = asin,
+    [APL_ACOS] = acos, [APL_ATAN] = atan, [APL_TANH] = tanh};
+
+#ifdef APL_AVX2
+INLINE float_lanes rescaled(twofold value, double factor, double factor_error) {
+  twofold product = scaled(value, every(factor));
+  return product.high + times_plus(value.high, every(factor_error), product.low);
+}
+
+/* Sets *done to a mask of the lanes whose results it has found. */
+INLINE float_lanes in_vectors(apl_elementary function, float_lanes value, lanes *done) {
+  if (function == APL_EXP) {
+    *done = in_exponential_range(value);
+    return exponential((twofold){value, {0}});
+  }
+  if (function <= APL_LOG10) {
+    *done = in_logarithm_range(value);
+    twofold natural = logarithm(value);
+    if (function == APL_LOG2) return rescaled(natural, M_LOG2E, 0x1.777d0ffda0d24p-56);
+    if (function == APL_LOG10) return rescaled(natural, M_LOG10E, 0x1.95355baaafad3p-57);
+    return natural.high + natural.low;
+  }
+#ifdef APL_HAVE_SLEEF
+  static __m256d (*const sleef_functions[])(__m256d) = {
+      [APL_SIN] = Sleef_finz_sind4_u10avx2,   [APL_COS] = Sleef_finz_cosd4_u10avx2,
+      [APL_TAN] = Sleef_finz_tand4_u10avx2,   [APL_ASIN] = Sleef_finz_asind4_u10avx2,
+      [APL_ACOS] = Sleef_finz_acosd4_u10avx2, [APL_ATAN] = Sleef_finz_atand4_u10avx2,
+      [APL_TANH] = Sleef_finz_tanhd4_u35avx2};
+  *done = ~(lanes){0};
+  return sleef_functions[function](value);
+#else
+  return value;
+#endif
+}
+
+/* A larger exponent would magnify the logarithm's error, and whole ones deserve the library's last
+ * half unit: 10*22 is a float. */
+INLINE float_lanes power_in_vectors(float_lanes base, float_lanes exponent, lanes *done) {
+  twofold natural = logarithm(base);
+  twofold product = scaled(exact_sum(natural.high, natural.low), exponent);
+  float_lanes halves = exponent + exponent;
+  *done = in_logarithm_range(base) & in_exponential_range(product.high) &
+          (lanes)(absolute(exponent) <= 16) &
+          (lanes)(halves + UNIT_IN_LAST_PLACE - UNIT_IN_LAST_PLACE != halves);
+  return exponential(product);
+}
+#else
+#define in_vectors(function, value, done) (value)
+#define power_in_vectors(base, exponent, done) (base)
+#endif
 
 static double of_one(apl_elementary function, double value) {
-  return call_on_one(functions[function], value);
+  lanes done = {0};
+  float_lanes result = in_vectors(function, every(value), &done);
+  return done[0] ? result[0] : library_functions[function](value);
 }
 
-LANE_FUNCTION(of_block_lanes) {
-  float_lanes value = (float_lanes)right;
-  if (options->variant <= APL_LOG10 && options->variant >= APL_LOG) *doubt |= (lanes)(value <= 0);
-  if (options->variant == APL_ASIN || options->variant == APL_ACOS)
-    *doubt |= (lanes)(absolute(value) > 1);
-  return (lanes)call(functions[options->variant], value);
+__attribute__((noinline)) static float_lanes
+finish_lanes(apl_elementary function, float_lanes value, float_lanes result, lanes done) {
+  for (int i = 0; i < FLOAT_LANES; i++)
+    if (!done[i]) result[i] = library_functions[function](value[i]);
+  return result;
 }
 
-FLOAT_KERNEL(map_lanes, of_block)
+INLINE bool map_function(apl_elementary function, double *results, const double *values,
+                         int64_t count) {
+  lanes doubt = {0};
+  for (int64_t i = 0; i < count; i += FLOAT_LANES) {
+    float_lanes value = (float_lanes)load(values + i);
+    lanes done = {0};
+    float_lanes result = in_vectors(function, value, &done);
+    if (function == APL_ASIN || function == APL_ACOS) doubt |= (lanes)(absolute(value) > 1);
+    if (__builtin_expect(!is_clear(~done), 0)) {
+      if (function >= APL_LOG && function <= APL_LOG10) doubt |= (lanes)(value <= 0);
+      result = finish_lanes(function, value, result, done);
+    }
+    store(results + i, (lanes)result);
+  }
+  return is_clear(doubt);
+}
+
+KERNEL(of_block) {
+  (void)left;
+  switch (options->variant) {
+  case APL_EXP: return map_function(APL_EXP, result, right, count);
+  case APL_LOG: return map_function(APL_LOG, result, right, count);
+  default: return map_function(options->variant, result, right, count);
+  }
+}
 
 INLINE float_lanes square_root(float_lanes value) {
 #ifdef APL_AVX2
@@ -69,9 +130,16 @@ INLINE float_lanes power_in_halves(float_lanes base, int halves) {
   return halves < 0 ? 1 / product : product;
 }
 
-static double power_of_one(double base, double exponent) {
+static double power_by_itself(double base, double exponent) {
   if (!is_small_half(exponent)) return pow(base, exponent);
   return power_in_halves(every(base), (int)(2 * exponent))[0];
+}
+
+static double power_of_one(double base, double exponent) {
+  if (is_small_half(exponent)) return power_by_itself(base, exponent);
+  lanes done = {0};
+  float_lanes result = power_in_vectors(every(base), every(exponent), &done);
+  return done[0] ? result[0] : power_by_itself(base, exponent);
 }
 
 /* The variant is twice the exponent. */
@@ -83,6 +151,19 @@ LANE_FUNCTION(small_power_lanes) {
   return (lanes)power_in_halves(base, options->variant);
 }
 
+__attribute__((noinline)) static bool finish_powers(double *results, float_lanes bases,
+                                                    float_lanes exponents, lanes done) {
+  for (int i = 0; i < FLOAT_LANES; i++) {
+    if (done[i]) continue;
+    double base = bases[i] + 0.0;
+    double exponent = exponents[i];
+    bool plainly_whole = fabs(exponent) < 0x1p53 && exponent == (double)(int64_t)exponent;
+    if ((base == 0 && exponent < 0) || (base < 0 && !plainly_whole)) return false;
+    results[i] = power_by_itself(base, exponent);
+  }
+  return true;
+}
+
 KERNEL(power) {
   const double *bases = left;
   const double *exponents = right;
@@ -91,12 +172,15 @@ KERNEL(power) {
     small.variant = (int)(2 * *exponents);
     return map_lanes(small_power_lanes, 8, result, left, right, count, &small);
   }
-  for (int64_t i = 0; i < count; i++) {
-    double base = bases[options->left_is_constant ? 0 : i] + 0.0;
-    double exponent = exponents[options->right_is_constant ? 0 : i];
-    bool plainly_whole = fabs(exponent) < 0x1p53 && exponent == (double)(int64_t)exponent;
-    if ((base == 0 && exponent < 0) || (base < 0 && !plainly_whole)) return false;
-    ((double *)result)[i] = power_of_one(base, exponent);
+  const int64_t left_mask = options->left_is_constant ? 0 : -1;
+  const int64_t right_mask = options->right_is_constant ? 0 : -1;
+  for (int64_t i = 0; i < count; i += FLOAT_LANES) {
+    float_lanes base = (float_lanes)load(bases + (i & left_mask));
+    float_lanes exponent = (float_lanes)load(exponents + (i & right_mask));
+    lanes done = {0};
+    store((double *)result + i, (lanes)power_in_vectors(base, exponent, &done));
+    if (!is_clear(~done) && !finish_powers((double *)result + i, base, exponent, done))
+      return false;
   }
   return true;
 }

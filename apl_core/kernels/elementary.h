@@ -1,5 +1,4 @@
-/* Kernels for the elementary functions of floats: SLEEF's where the build has it and AVX2, and the
- * C library's elsewhere. The two may differ in the last bit. */
+/* Kernels for the elementary functions of floats. The two builds may differ in the last bits. */
 #ifndef APL_KERNELS_ELEMENTARY_H
 #define APL_KERNELS_ELEMENTARY_H
 

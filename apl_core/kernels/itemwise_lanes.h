@@ -57,9 +57,11 @@ INLINE lanes choose(lanes mask, lanes if_set, lanes if_clear) {
 }
 
 INLINE bool is_clear(lanes value) {
-  uint64_t any = 0;
-  for (int i = 0; i < FLOAT_LANES; i++) any |= value[i];
-  return any == 0;
+#ifdef APL_AVX2
+  return _mm256_testz_si256((__m256i)value, (__m256i)value);
+#else
+  return (value[0] | value[1]) == 0;
+#endif
 }
 
 /* ---- Integers, which wrap ---- */
