@@ -182,6 +182,22 @@ static void widen(void *result, apl_type type, const uint64_t *bits, int64_t cou
   }
 }
 
+KERNEL(add_bits) {
+  (void)options;
+  const int8_t *counts = left;
+  lanes doubt = {0};
+  for (int64_t group = 0; group < count; group += APL_GROUP) {
+    uint64_t word = ((const uint64_t *)right)[(uint64_t)group / APL_GROUP];
+    for (int bit = 0; bit < APL_GROUP; bit += VECTOR_BYTES) {
+      lanes before = load(counts + group + bit);
+      lanes after = minus(1, before, unpack_masks(1, word >> bit));
+      doubt |= after & ~before;
+      store((int8_t *)result + group + bit, after);
+    }
+  }
+  return is_clear(doubt & sign_bits(1));
+}
+
 APL_DEFINE_KERNELS(booleans) = {.integer_equal = integer_equal,
                                 .integer_less = integer_less,
                                 .integer_odd = integer_odd,
@@ -192,4 +208,5 @@ APL_DEFINE_KERNELS(booleans) = {.integer_equal = integer_equal,
                                 .library_less_equal = library_less_equal,
                                 .library_greater_equal = library_greater_equal,
                                 .logic = logic,
+                                .add_bits = add_bits,
                                 .widen = widen};

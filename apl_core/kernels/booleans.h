@@ -14,6 +14,9 @@ typedef struct apl_booleans_kernels {
    * on integers other than 0 and 1. */
   apl_itemwise_kernel logic;
 
+  /* The sum of 8-bit integers on the left and bits on the right, neither of them constant. */
+  apl_itemwise_kernel add_bits;
+
   /* Whole groups of bits as 0 and 1 of a real type. */
   void (*widen)(void *result, apl_type type, const uint64_t *bits, int64_t count);
 } apl_booleans_kernels;

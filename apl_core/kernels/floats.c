@@ -105,7 +105,7 @@ KERNEL(whole_32) {
   lanes fit = ~(lanes){0};
   for (int64_t i = 0; i < count; i += FLOAT_LANES) {
     float_lanes value = whole((float_lanes)load((const double *)right + i), &copy);
-    lanes fits = (lanes)(absolute(value) < 0x1p31);
+    lanes fits = (lanes)(absolute(value) < copy.limit);
     narrow_lanes items = __builtin_convertvector((float_lanes)((lanes)value & fits), narrow_lanes);
     memcpy((int32_t *)result + i, &items, sizeof items);
     fit &= fits;

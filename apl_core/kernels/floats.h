@@ -12,7 +12,8 @@ typedef struct apl_floats_kernels {
   apl_itemwise_kernel multiply, maximum, minimum, magnitude; /* nor these */
   apl_itemwise_kernel divide;                                /* fails on a divisor of 0 */
   apl_itemwise_kernel residue;
-  apl_itemwise_kernel whole_32, whole_64, whole_float; /* by the type of the result */
+  /* By the type of the result; whole_32 fails from the magnitude that `limit` gives. */
+  apl_itemwise_kernel whole_32, whole_64, whole_float;
   apl_itemwise_kernel complex_multiply, complex_magnitude;
 } apl_floats_kernels;
 

@@ -1,6 +1,7 @@
 /* Integer arithmetic wraps, and gathers the signs of overflow to test once a block.
  *
  * Residue:  by a constant power of two   a mask
+ *           64 bits, by a constant       a multiplication by its reciprocal
  *           up to 51 bits                a division of floats wide enough to be exact
  *           beyond                       the processor's division */
 #include "kernels/integers.h"
@@ -166,6 +167,27 @@ INLINE bool residue_words(int64_t modulus, int64_t value, int64_t *result) {
   return true;
 }
 
+/* The quotient is at most 1 too small. A negative value is the complement of one that is not. */
+static bool residue_by_reciprocal(int64_t *result, int64_t modulus, const int64_t *values,
+                                  int64_t count) {
+#ifdef __SIZEOF_INT128__
+  if (modulus <= 0) return false;
+  const uint64_t divisor = (uint64_t)modulus;
+  const uint64_t reciprocal = UINT64_MAX / divisor;
+  for (int64_t i = 0; i < count; i++) {
+    uint64_t sign = values[i] < 0 ? UINT64_MAX : 0;
+    uint64_t value = (uint64_t)values[i] ^ sign;
+    uint64_t rest = value - (uint64_t)((__uint128_t)value * reciprocal >> 64) * divisor;
+    rest = rest - divisor < rest ? rest - divisor : rest;
+    result[i] = (int64_t)((rest ^ sign) + (divisor & sign));
+  }
+  return true;
+#else
+  (void)result, (void)modulus, (void)values, (void)count;
+  return false;
+#endif
+}
+
 /* `left` is the modulus less 1. */
 LANE_FUNCTION(mask_lanes) { return left & right; }
 
@@ -182,6 +204,9 @@ KERNEL(residue) {
   }
   if (size == 2) return map_lanes(residue_16_lanes, 2, result, left, right, count, options);
   if (size == 4) return map_lanes(residue_32_lanes, 4, result, left, right, count, options);
+  if (options->left_is_constant &&
+      residue_by_reciprocal(result, *(const int64_t *)left, right, count))
+    return true;
   return map_lanes(residue_51_lanes, 8, result, left, right, count, options) ||
          map_words(residue_words, result, left, right, count, options);
 }

@@ -14,7 +14,7 @@ typedef struct apl_itemwise_options {
   int size;    /* bytes in an item of the arguments; 0 for bits */
   int variant; /* as each kernel says */
   bool left_is_constant, right_is_constant;
-  double tolerance, absolute_tolerance;
+  double tolerance, absolute_tolerance, limit;
 } apl_itemwise_options;
 
 /* Both arguments have one type, and a monadic kernel is given its argument twice. False means that

@@ -87,7 +87,7 @@ static void random_shape(test *test, int64_t shape[2]) {
   static const int64_t large[][2] = {{7, 4099}, {4099, 8}, {171, 200}};
   shape[0] = ONE_OF(test, lengths);
   shape[1] = ONE_OF(test, lengths);
-  if (below(test, 40) == 0) memcpy(shape, ONE_OF(test, large), sizeof *large);
+  if (below(test, 30) == 0) memcpy(shape, ONE_OF(test, large), sizeof *large);
 }
 
 static void random_settings(test *test) {
@@ -238,7 +238,8 @@ static apl_array *run_unfused(apl_context *context, const apl_chain *chain,
 static bool is_transcendental(const apl_chain *chain) {
   for (int i = 0; i < chain->step_count; i++) {
     apl_scalar_op op = chain->steps[i].op;
-    if (op == APL_EXPONENTIAL || op == APL_NATURAL_LOG || op == APL_LOGARITHM || op == APL_CIRCULAR)
+    if (op == APL_EXPONENTIAL || op == APL_NATURAL_LOG || op == APL_LOGARITHM || op == APL_POWER ||
+        op == APL_CIRCULAR)
       return true;
   }
   return false;

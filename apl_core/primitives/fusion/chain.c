@@ -177,6 +177,18 @@ static const void *read_block(void *plan, int worker, int64_t start, int64_t cou
   return apl_run_block(plan, worker, start, count, NULL);
 }
 
+/* A fold's blocks are too short to repay a plan on narrow items. Bits from those are stored
+ * instead, unless they would take more room than the arrays that they come from. */
+static bool is_better_stored(const apl_plan *plan) {
+  if (plan->type != APL_BIT || plan->widest > 16) return false;
+  for (int i = 0; i < plan->formula->term_count; i++) {
+    const apl_term *term = &plan->formula->terms[i];
+    if (term->op == APL_NOT_SCALAR && term->argument.array->count == plan->formula->count)
+      return true;
+  }
+  return false;
+}
+
 /* Sets *undefined as apl_run_plan does, and *reducing once it is the reduction that could fail. */
 static apl_array *run_formula(apl_context *context, const fusion *fusion, bool *undefined,
                               bool *reducing) {
@@ -184,7 +196,9 @@ static apl_array *run_formula(apl_context *context, const fusion *fusion, bool *
   const apl_formula *formula = &fusion->formula;
   apl_plan plan;
   apl_make_plan(context, &plan, formula, chain->reduction ? APL_FOLD_BLOCK : 0);
-  while (apl_can_fold(chain->reduction, plan.type)) {
+  bool streamed = chain->reduction && !is_better_stored(&plan);
+  if (chain->reduction && !streamed) apl_make_plan(context, &plan, formula, 0);
+  while (streamed && apl_can_fold(chain->reduction, plan.type)) {
     if (!apl_ready_plan(&plan)) return NULL;
     apl_stream stream = {plan.type, formula->rank, formula->shape, read_block, &plan, plan.work};
     bool declined = false;

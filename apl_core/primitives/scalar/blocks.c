@@ -112,6 +112,17 @@ static bool apply_by_item(apl_plan *plan, const apl_instruction *step, const voi
   return true;
 }
 
+static bool resolve_doubt(apl_plan *plan, const apl_instruction *step, int worker,
+                          const void *const *blocks, void *result, int64_t count) {
+  if (step->apply.wider_type != APL_BIT) {
+    apl_note_setback(plan, step->apply.term, step->apply.wider_type);
+    return false;
+  }
+  /* This may be far more work than the plan foresaw. Worker 0 is the thread that polls. */
+  if (worker == 0) plan->context->work_until_poll -= count * WORK_OF_AN_ITEM;
+  return apply_by_item(plan, step, blocks, result, count);
+}
+
 const void *apl_run_block(apl_plan *plan, int worker, int64_t start, int64_t count, void *target) {
   if (apl_had_setback(plan)) return NULL;
   const void *blocks[APL_PLAN_INSTRUCTIONS];
@@ -133,9 +144,7 @@ const void *apl_run_block(apl_plan *plan, int worker, int64_t start, int64_t cou
     } else if (!step->apply.kernel ||
                !step->apply.kernel(result, blocks[step->left], blocks[step->right], padded,
                                    &step->apply.options)) {
-      /* This is far more work than the plan foresaw. Worker 0 is the thread that polls. */
-      if (worker == 0) plan->context->work_until_poll -= count * WORK_OF_AN_ITEM;
-      if (!apply_by_item(plan, step, blocks, result, count)) return NULL;
+      if (!resolve_doubt(plan, step, worker, blocks, result, count)) return NULL;
     }
   }
   return blocks[plan->result];

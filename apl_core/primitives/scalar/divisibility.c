@@ -2,7 +2,6 @@
  *
  * Whole numbers are exact, however they are stored. Among other numbers a quotient that is within
  * tolerance of a whole number leaves no remainder. */
-#include "kernels/integers.h"
 #include "primitives/scalar/number.h"
 
 /* McDonnell's floor: the Gaussian integer at less than 1 from the value, below or beside it. */
@@ -44,37 +43,34 @@ static double complex complex_residue(const apl_context *context, double complex
 }
 
 apl_number apl_residue(const apl_context *context, apl_number left, apl_number right) {
-  switch (apl_wider_kind(left, right)) {
-  case APL_NUMBER_INTEGER:
-    return apl_integer_number(apl_integer_residue(left.integer, right.integer));
-  case APL_NUMBER_REAL:
-    return apl_real_number(
-        real_residue(context->settings.tolerance, apl_real_value(left), apl_real_value(right)));
-  default:
+  if (apl_wider_kind(left, right) == APL_NUMBER_COMPLEX)
     return apl_complex_number(
         complex_residue(context, apl_complex_value(left), apl_complex_value(right)));
-  }
+  return apl_real_number(
+      real_residue(context->settings.tolerance, apl_real_value(left), apl_real_value(right)));
 }
 
 static uint64_t unsigned_magnitude(int64_t value) {
   return value < 0 ? -(uint64_t)value : (uint64_t)value;
 }
 
-/* Stein's algorithm, which needs no division. */
+/* One division evens the sizes, and Stein's algorithm does the rest without any. */
 static apl_number integer_divisor(int64_t left, int64_t right) {
   uint64_t first = unsigned_magnitude(left);
   uint64_t second = unsigned_magnitude(right);
-  uint64_t divisor = first | second;
-  if (first != 0 && second != 0) {
-    int twos = __builtin_ctzll(divisor);
-    first >>= __builtin_ctzll(first);
-    while (second != 0) {
-      second >>= __builtin_ctzll(second);
-      uint64_t smaller = first < second ? first : second;
-      second = (first < second ? second : first) - smaller;
-      first = smaller;
+  uint64_t smaller = first < second ? first : second;
+  uint64_t rest = first < second ? second : first;
+  if (smaller != 0) rest %= smaller;
+  uint64_t divisor = smaller | rest;
+  if (smaller != 0 && rest != 0) {
+    int64_t odd = (int64_t)(smaller >> __builtin_ctzll(smaller));
+    for (int64_t other = (int64_t)rest; other != 0;) {
+      other >>= __builtin_ctzll((uint64_t)other);
+      int64_t difference = other - odd;
+      odd = apl_min(odd, other);
+      other = difference < 0 ? -difference : difference;
     }
-    divisor = first << twos;
+    divisor = (uint64_t)odd << __builtin_ctzll(divisor);
   }
   if (divisor > INT64_MAX) return apl_real_number((double)divisor);
   return apl_integer_number((int64_t)divisor);

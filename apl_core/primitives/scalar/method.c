@@ -24,13 +24,6 @@ static const uint8_t truth_tables[APL_SCALAR_OP_COUNT] = {
     [APL_LESS] = 2,     [APL_LESS_EQUAL] = 11, [APL_GREATER_EQUAL] = 13,
     [APL_GREATER] = 4};
 
-typedef struct request {
-  const apl_context *context;
-  apl_scalar_op op;
-  const apl_outline *left, *right;
-  apl_type common, least;
-} request;
-
 static apl_type wider(apl_type left, apl_type right) { return left > right ? left : right; }
 
 static bool is_constant(const apl_outline *argument, double value) {
@@ -61,11 +54,11 @@ static apl_method variant(int number, apl_method method) {
   return method;
 }
 
-static apl_method by_item(const request *request) {
+static apl_method by_item(const apl_request *request) {
   return costing(COST_BY_ITEM, in_type(request->least, NULL, false));
 }
 
-static apl_method compare_integers(const request *request) {
+static apl_method compare_integers(const apl_request *request) {
   const apl_booleans_kernels *kernels = APL_KERNELS(request->context, booleans);
   apl_scalar_op op = request->op;
   apl_method method = in_type(
@@ -75,7 +68,7 @@ static apl_method compare_integers(const request *request) {
   return giving(APL_BIT, method);
 }
 
-static apl_method compare_floats(const request *request) {
+static apl_method compare_floats(const apl_request *request) {
   const apl_booleans_kernels *kernels = APL_KERNELS(request->context, booleans);
   const apl_settings *settings = &request->context->settings;
   apl_scalar_op op = request->op;
@@ -97,7 +90,7 @@ static apl_method compare_floats(const request *request) {
   return method;
 }
 
-static apl_method elementary(const request *request, apl_elementary function) {
+static apl_method elementary(const apl_request *request, apl_elementary function) {
   if (function == APL_NOT_ELEMENTARY) return by_item(request);
   apl_method method = in_type(APL_FLOAT, APL_KERNELS(request->context, elementary)->of_block,
                               apl_is_real_everywhere(function));
@@ -105,20 +98,23 @@ static apl_method elementary(const request *request, apl_elementary function) {
   return costing(COST_OF_ELEMENTARY, variant(function, method));
 }
 
-static apl_method to_whole(const request *request, int rounding) {
+static apl_method to_whole(const apl_request *request, int rounding) {
   const apl_floats_kernels *kernels = APL_KERNELS(request->context, floats);
-  apl_type type = wider(request->least, APL_INT32);
-  apl_itemwise_kernel kernel = type == APL_INT32   ? kernels->whole_32
-                               : type == APL_INT64 ? kernels->whole_64
-                                                   : kernels->whole_float;
+  apl_type type = wider(request->least, request->large ? APL_INT8 : APL_INT32);
   apl_method method =
-      giving(type, variant(rounding, in_type(APL_FLOAT, kernel, type == APL_FLOAT)));
+      variant(rounding, in_type(APL_FLOAT, kernels->whole_float, type == APL_FLOAT));
   method.options.tolerance = request->context->settings.tolerance;
-  return method;
+  if (type == APL_FLOAT) return method;
+  method.kernel = type == APL_INT64 ? kernels->whole_64 : kernels->whole_32;
+  if (type == APL_INT64) return giving(type, method);
+  method.options.limit = (double)((int64_t)1 << (apl_item_bits(type) - 1));
+  method.narrower_type = type;
+  method.wider_type = type + 1;
+  return giving(APL_INT32, method);
 }
 
 /* For functions that give a real result even from integers. */
-static apl_method on_reals(const request *request) {
+static apl_method on_reals(const apl_request *request) {
   const apl_outline *left = request->left;
   const apl_outline *right = request->right;
   if (request->least == APL_COMPLEX) return by_item(request);
@@ -143,7 +139,7 @@ static apl_method on_reals(const request *request) {
   }
 }
 
-static apl_method on_floats(const request *request) {
+static apl_method on_floats(const apl_request *request) {
   const apl_floats_kernels *kernels = APL_KERNELS(request->context, floats);
   apl_method method = in_type(APL_FLOAT, kernels->residue, false);
   switch (request->op) {
@@ -163,7 +159,40 @@ static apl_method on_floats(const request *request) {
   }
 }
 
-static apl_method on_integers(const request *request) {
+/* A kernel whose only doubt is overflow. */
+static apl_method widening(apl_type type, apl_itemwise_kernel kernel, bool certain) {
+  apl_method method = in_type(type, kernel, certain);
+  if (type < APL_INT64) method.wider_type = type + 1;
+  return method;
+}
+
+static apl_method integer_residue(const apl_request *request, apl_type type) {
+  const apl_outline *modulus = request->left;
+  if (is_constant(modulus, 2))
+    return giving(APL_BIT,
+                  in_type(type, APL_KERNELS(request->context, booleans)->integer_odd, true));
+  type = wider(type, APL_INT16);
+  apl_method method = in_type(type, APL_KERNELS(request->context, integers)->residue, false);
+  if (request->large && modulus->constant && modulus->number.integer > 2)
+    method.narrower_type = apl_integer_type(modulus->number.integer - 1);
+  return costing(4 * apl_item_bits(type), method);
+}
+
+/* Counting adds array after array of bits to small integers. */
+static apl_method add_integers(const apl_request *request, apl_type type) {
+  const apl_outline *left = request->left;
+  const apl_outline *right = request->right;
+  apl_method method =
+      widening(type, APL_KERNELS(request->context, integers)->add, request->common < type);
+  if (type != APL_INT8 || left->constant || right->constant || left->type == right->type)
+    return method;
+  method.kernel = APL_KERNELS(request->context, booleans)->add_bits;
+  method.takes_bits = true;
+  if (left->type == APL_BIT) method.arguments = APL_SWAPPED;
+  return method;
+}
+
+static apl_method on_integers(const apl_request *request) {
   const apl_integers_kernels *kernels = APL_KERNELS(request->context, integers);
   const apl_booleans_kernels *booleans = APL_KERNELS(request->context, booleans);
   const apl_outline *right = request->right;
@@ -172,19 +201,15 @@ static apl_method on_integers(const request *request) {
   apl_type type = wider(wider(request->common, request->least), APL_INT8);
   if (!apl_is_integer_type(type)) return op == APL_POWER ? by_item(request) : on_reals(request);
   switch (op) {
-  case APL_ADD: return in_type(type, kernels->add, request->common < type);
-  case APL_SUBTRACT: return in_type(type, kernels->subtract, request->common < type);
-  case APL_MULTIPLY: return in_type(wider(type, APL_INT16), kernels->multiply, false);
+  case APL_ADD: return add_integers(request, type);
+  case APL_SUBTRACT: return widening(type, kernels->subtract, request->common < type);
+  case APL_MULTIPLY: return widening(wider(type, APL_INT16), kernels->multiply, false);
   case APL_MAXIMUM: return in_type(type, kernels->maximum, true);
   case APL_MINIMUM: return in_type(type, kernels->minimum, true);
-  case APL_MAGNITUDE: return in_type(type, kernels->magnitude, false);
+  case APL_MAGNITUDE: return widening(type, kernels->magnitude, false);
   case APL_DIRECTION: return in_type(type, kernels->direction, true);
   case APL_POWER: return costing(COST_OF_ELEMENTARY, in_type(APL_INT64, kernels->power, false));
-  case APL_RESIDUE:
-    if (is_constant(request->left, 2))
-      return giving(APL_BIT, in_type(type, booleans->integer_odd, true));
-    type = wider(type, APL_INT16);
-    return costing(4 * apl_item_bits(type), in_type(type, kernels->residue, false));
+  case APL_RESIDUE: return integer_residue(request, type);
   case APL_AND:
   case APL_OR:
   case APL_NAND:
@@ -193,7 +218,7 @@ static apl_method on_integers(const request *request) {
   }
 }
 
-static apl_method on_complex(const request *request) {
+static apl_method on_complex(const apl_request *request) {
   const apl_floats_kernels *kernels = APL_KERNELS(request->context, floats);
   switch (request->op) {
   case APL_ADD: return in_type(APL_COMPLEX, kernels->add, true);
@@ -216,7 +241,7 @@ static bool changes_nothing(apl_scalar_op op, apl_type type) {
   }
 }
 
-static apl_method choose(const request *request) {
+static apl_method choose(const apl_request *request) {
   apl_scalar_op op = request->op;
   apl_type common = request->common;
   if (changes_nothing(op, common)) return (apl_method){.arguments = APL_UNCHANGED};
@@ -229,12 +254,10 @@ static apl_method choose(const request *request) {
   return common == APL_FLOAT ? on_floats(request) : on_integers(request);
 }
 
-apl_method apl_choose_method(const apl_context *context, apl_scalar_op op, const apl_outline *left,
-                             const apl_outline *right, apl_type least) {
-  request request = {context, op, left, right, wider(left->type, right->type), least};
-  bool square = op == APL_POWER && is_constant(right, 2);
-  if (square) request.op = APL_MULTIPLY;
-  apl_method method = choose(&request);
+apl_method apl_choose_method(apl_request *request) {
+  bool square = request->op == APL_POWER && is_constant(request->right, 2);
+  if (square) request->op = APL_MULTIPLY;
+  apl_method method = choose(request);
   if (square) method.arguments = APL_LEFT_TWICE;
   method.options.size = (int)apl_item_size(method.argument_type);
   return method;

@@ -19,8 +19,11 @@ typedef struct apl_method {
   apl_itemwise_kernel kernel; /* NULL to go item by item */
   apl_itemwise_options options;
   apl_type argument_type, result_type;
+  apl_type narrower_type; /* to which the result can be converted; BIT for none */
+  apl_type wider_type;    /* to try when the kernel is in doubt; BIT to go by item instead */
   enum { APL_AS_GIVEN, APL_SWAPPED, APL_LEFT_TWICE, APL_RIGHT_TWICE, APL_UNCHANGED } arguments;
-  bool certain; /* the kernel cannot fail */
+  bool takes_bits; /* the kernel's right argument is not converted */
+  bool certain;    /* the kernel cannot fail */
   int cost;
 } apl_method;
 
@@ -28,9 +31,17 @@ static inline int apl_item_bits(apl_type type) {
   return type == APL_BIT ? 1 : 8 * (int)apl_item_size(type);
 }
 
-/* The result's type is at least `least`. It is an integer type unless `least` is not, or no item's
- * result is an integer, so that it can only be found too narrow, and never too wide. */
-apl_method apl_choose_method(const apl_context *context, apl_scalar_op op, const apl_outline *left,
-                             const apl_outline *right, apl_type least);
+typedef struct apl_request {
+  const apl_context *context;
+  apl_scalar_op op;
+  const apl_outline *left, *right;
+  apl_type common; /* of those two */
+  apl_type least;  /* that the result is known to need */
+  bool large;      /* so that a narrow result repays some trouble */
+} apl_request;
+
+/* The result's type is an integer type unless `least` is not, or no item's result is an integer.
+ * So it may be found too narrow, but never too wide. */
+apl_method apl_choose_method(apl_request *request);
 
 #endif

@@ -104,32 +104,6 @@ static apl_number apply_to_reals(const apl_context *context, apl_scalar_op op, d
   }
 }
 
-static apl_number apply_to_integers(const apl_context *context, apl_scalar_op op, int64_t left,
-                                    int64_t right) {
-  int64_t result = 0;
-  bool as_reals = false;
-  switch (op) {
-  case APL_CONJUGATE:
-  case APL_CEILING:
-  case APL_FLOOR: result = right; break;
-  case APL_DIRECTION: result = (right > 0) - (right < 0); break;
-  case APL_MAGNITUDE: as_reals = __builtin_mul_overflow(right < 0 ? -1 : 1, right, &result); break;
-  case APL_ADD: as_reals = __builtin_add_overflow(left, right, &result); break;
-  case APL_SUBTRACT: as_reals = __builtin_sub_overflow(left, right, &result); break;
-  case APL_MULTIPLY: as_reals = __builtin_mul_overflow(left, right, &result); break;
-  case APL_MAXIMUM: result = apl_max(left, right); break;
-  case APL_MINIMUM: result = apl_min(left, right); break;
-  case APL_EQUAL: result = left == right; break;
-  case APL_NOT_EQUAL: result = left != right; break;
-  case APL_LESS: result = left < right; break;
-  case APL_LESS_EQUAL: result = left <= right; break;
-  case APL_GREATER_EQUAL: result = left >= right; break;
-  default: result = left > right; break;
-  }
-  if (as_reals) return apply_to_reals(context, op, (double)left, (double)right);
-  return apl_integer_number(result);
-}
-
 static apl_number apply_to_complex(const apl_context *context, apl_scalar_op op, apl_number left,
                                    apl_number right) {
   double complex first = apl_complex_value(left);
@@ -160,6 +134,10 @@ static apl_number apply_to_complex(const apl_context *context, apl_scalar_op op,
 apl_number apl_number_apply(const apl_context *context, apl_scalar_op op, apl_number left,
                             apl_number right) {
   if (op < APL_ADD) op = apl_as_dyadic(op, &left);
+  apl_number_kind kind = apl_wider_kind(left, right);
+  int64_t exact = 0;
+  if (kind == APL_NUMBER_INTEGER && apl_integer_apply(op, left.integer, right.integer, &exact))
+    return apl_integer_number(exact);
   switch (op) {
   case APL_EXPONENTIAL: return apl_exponential(context, right);
   case APL_NATURAL_LOG: return apl_natural_log(context, right);
@@ -176,12 +154,8 @@ apl_number apl_number_apply(const apl_context *context, apl_scalar_op op, apl_nu
   case APL_NOR: return negated_logic(op, left, right);
   default: break;
   }
-  switch (apl_wider_kind(left, right)) {
-  case APL_NUMBER_INTEGER: return apply_to_integers(context, op, left.integer, right.integer);
-  case APL_NUMBER_REAL:
-    return apply_to_reals(context, op, apl_real_value(left), apl_real_value(right));
-  default: return apply_to_complex(context, op, left, right);
-  }
+  if (kind == APL_NUMBER_COMPLEX) return apply_to_complex(context, op, left, right);
+  return apply_to_reals(context, op, apl_real_value(left), apl_real_value(right));
 }
 
 const char *apl_scalar_glyph(apl_scalar_op op) {

@@ -7,6 +7,7 @@
 
 #include "array/items.h"
 #include "array/scalar_op.h"
+#include "kernels/integers.h"
 
 typedef enum apl_number_kind {
   APL_NUMBER_INTEGER,
@@ -112,6 +113,37 @@ static inline apl_scalar_op apl_as_dyadic(apl_scalar_op monadic, apl_number *lef
   }
 }
 
+/* The quick cases of integers with an integer result, after apl_as_dyadic; false for any other. */
+static inline bool apl_integer_apply(apl_scalar_op op, int64_t left, int64_t right,
+                                     int64_t *result) {
+  bool truths = (uint64_t)(left | right) <= 1;
+  switch (op) {
+  case APL_CONJUGATE:
+  case APL_CEILING:
+  case APL_FLOOR: *result = right; return true;
+  case APL_DIRECTION: *result = (right > 0) - (right < 0); return true;
+  case APL_MAGNITUDE: return !__builtin_mul_overflow(right < 0 ? -1 : 1, right, result);
+  case APL_ADD: return !__builtin_add_overflow(left, right, result);
+  case APL_SUBTRACT: return !__builtin_sub_overflow(left, right, result);
+  case APL_MULTIPLY: return !__builtin_mul_overflow(left, right, result);
+  case APL_POWER: return apl_integer_power(left, right, result);
+  case APL_RESIDUE: *result = apl_integer_residue(left, right); return true;
+  case APL_MAXIMUM: *result = apl_max(left, right); return true;
+  case APL_MINIMUM: *result = apl_min(left, right); return true;
+  case APL_AND: *result = left & right; return truths;
+  case APL_OR: *result = left | right; return truths;
+  case APL_NAND: *result = !(left & right); return truths;
+  case APL_NOR: *result = !(left | right); return truths;
+  case APL_EQUAL: *result = left == right; return true;
+  case APL_NOT_EQUAL: *result = left != right; return true;
+  case APL_LESS: *result = left < right; return true;
+  case APL_LESS_EQUAL: *result = left <= right; return true;
+  case APL_GREATER_EQUAL: *result = left >= right; return true;
+  case APL_GREATER: *result = left > right; return true;
+  default: return false;
+  }
+}
+
 /* A monadic function ignores `left`. The quotient of two integers is real. */
 apl_number apl_number_apply(const apl_context *context, apl_scalar_op op, apl_number left,
                             apl_number right);
@@ -121,7 +153,7 @@ void *apl_fail_number(apl_context *context, apl_scalar_op op, apl_number left, a
 
 const char *apl_scalar_glyph(apl_scalar_op op);
 
-/* ---- The parts of apl_number_apply ---- */
+/* ---- The parts of apl_number_apply, for what apl_integer_apply leaves ---- */
 
 /* number.c */
 double apl_tolerant_floor(const apl_context *context, double value);

@@ -7,6 +7,7 @@
 
 enum {
   BLOCK_BYTES = 8192, /* of the widest type in the plan */
+  LARGE = 1 << 14,
   SETBACK_TYPES = 16
 };
 
@@ -90,15 +91,21 @@ static int converted(apl_plan *plan, int source, apl_type type) {
 
 static int emit_step(apl_plan *plan, int term, apl_scalar_op op, int left, int right) {
   apl_instruction *all = plan->instructions;
-  apl_method method = apl_choose_method(plan->context, op, &all[left].outline, &all[right].outline,
-                                        plan->least_types[term]);
+  apl_request request = {plan->context,
+                         op,
+                         &all[left].outline,
+                         &all[right].outline,
+                         .common = apl_common_type(all[left].outline.type, all[right].outline.type),
+                         .least = plan->least_types[term],
+                         .large = plan->formula->count >= LARGE};
+  apl_method method = apl_choose_method(&request);
   if (method.arguments == APL_UNCHANGED) return right;
   bool swapped = method.arguments == APL_SWAPPED;
   int first = swapped || method.arguments == APL_RIGHT_TWICE ? right : left;
   int second = swapped || method.arguments == APL_LEFT_TWICE ? left : right;
   if (method.kernel) {
     first = converted(plan, first, method.argument_type);
-    second = converted(plan, second, method.argument_type);
+    if (!method.takes_bits) second = converted(plan, second, method.argument_type);
   }
   method.options.left_is_constant = all[first].outline.constant;
   method.options.right_is_constant = all[second].outline.constant;
@@ -112,13 +119,14 @@ static int emit_step(apl_plan *plan, int term, apl_scalar_op op, int left, int r
   instruction->apply.item_left = left;
   instruction->apply.item_right = right;
   instruction->apply.certain = method.certain;
+  instruction->apply.wider_type = method.wider_type;
   instruction->apply.kernel = method.kernel;
   instruction->apply.options = method.options;
   all[first].last_reader = all[second].last_reader = index;
   if (!method.certain) all[left].last_reader = all[right].last_reader = index;
   plan->certain &= method.certain;
   add_cost(plan, method.cost);
-  return index;
+  return method.narrower_type == APL_BIT ? index : converted(plan, index, method.narrower_type);
 }
 
 static void emit_steps(apl_plan *plan) {
@@ -199,6 +207,7 @@ static void lay_out(apl_plan *plan) {
   int widest = 1;
   for (int i = 0; i < plan->instruction_count; i++)
     widest = (int)apl_max(widest, apl_item_bits(plan->instructions[i].outline.type));
+  plan->widest = widest;
   int64_t suited = plan->fixed_length ? plan->fixed_length : 8 * BLOCK_BYTES / widest;
   plan->block_length = apl_whole_groups(apl_min(suited, count));
   size_t bytes = (size_t)(plan->block_length / 8 * widest);

@@ -3,8 +3,8 @@
  *
  * A formula says what to compute. Its plan is a list of instructions, each of which makes one block
  * of one type in a worker's scratch memory, which is small enough to stay in the cache. A plan
- * starts with the narrowest types that may do. When a kernel is in doubt its block is done again
- * item by item, and if a result then does not fit, the plan is widened and started afresh. */
+ * starts with the narrowest types that may do, and is widened and started afresh when a result does
+ * not fit. A block on which a kernel has any other doubt is done again item by item. */
 #ifndef APL_PRIMITIVES_SCALAR_PLAN_H
 #define APL_PRIMITIVES_SCALAR_PLAN_H
 
@@ -14,7 +14,7 @@
 enum {
   APL_FORMULA_STEPS = 32,
   APL_FORMULA_TERMS = 3 * APL_FORMULA_STEPS,
-  APL_PLAN_INSTRUCTIONS = 5 * APL_FORMULA_STEPS /* two loads, two conversions and a function */
+  APL_PLAN_INSTRUCTIONS = 6 * APL_FORMULA_STEPS /* two loads, three conversions and a function */
 };
 
 typedef struct apl_term {
@@ -74,6 +74,7 @@ typedef struct apl_instruction {
       int term;
       int item_left, item_right; /* its arguments before conversion */
       bool certain;
+      apl_type wider_type;
       apl_itemwise_kernel kernel;
       apl_itemwise_options options;
     } apply;
@@ -88,6 +89,7 @@ typedef struct apl_plan {
   int result; /* the instruction that makes it */
   apl_type type;
   bool certain;                       /* no block can fail */
+  int widest;                         /* bits in an item, of any instruction */
   int64_t fixed_length, block_length; /* as asked for, and as chosen */
   int64_t work;
   char *memory, *scratch;

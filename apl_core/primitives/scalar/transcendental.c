@@ -5,7 +5,6 @@
  * branch cut it is the limit from the side that a counter-clockwise turn about the branch point
  * arrives from, as the definitions by ⍟ and *0.5 give. */
 #include "kernels/elementary.h"
-#include "kernels/integers.h"
 #include "primitives/scalar/number.h"
 
 static apl_number elementary(const apl_context *context, apl_elementary function, double value) {
@@ -72,9 +71,6 @@ static apl_number complex_power(double complex base, double complex exponent) {
 
 apl_number apl_power(const apl_context *context, apl_number left, apl_number right) {
   apl_number_kind kind = apl_wider_kind(left, right);
-  int64_t exact = 0;
-  if (kind == APL_NUMBER_INTEGER && apl_integer_power(left.integer, right.integer, &exact))
-    return apl_integer_number(exact);
   double complex base = apl_complex_value(left);
   double complex exponent = apl_complex_value(right);
   if (base == 0 && exponent != 0 && !isnan(creal(exponent))) {
