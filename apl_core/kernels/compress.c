@@ -89,23 +89,33 @@ APL_MOVE_TEMPLATE void number_eight(size_t size, void *target, int64_t first, in
   }
 }
 
-/* An item of 8 bytes moves as two of 4, under a mask whose bits are doubled. */
-APL_MOVE_TEMPLATE void keep_by_shuffles(size_t size, char *target, int64_t to, supply source,
-                                        int64_t from, uint64_t word) {
-  size_t lane = size == 8 ? 4 : size;
-  target += (size_t)to * size;
-  for (size_t part = 0; part < size / lane; part++) {
-    uint64_t lanes = size == 8 ? 3 * _pdep_u64(word >> 32 * part, 0x5555555555555555U) : word;
+/* Packs four items of 8 bytes, as eight of 4 under a mask whose bits are doubled. */
+APL_MOVE_TEMPLATE void shuffle_four(void *target, const void *items, unsigned nibble) {
+  shuffle_eight(4, target, items, 3 * _pdep_u32(nibble, 0x55));
+}
+
+/* Returns how many items it kept. */
+APL_MOVE_TEMPLATE int64_t keep_by_shuffles(size_t size, char *target, supply source,
+                                           const uint64_t *words, int64_t word_count) {
+  const uint8_t *bytes = (const uint8_t *)words;
+  size_t kept = 0;
+  for (int64_t from = 0; from < 64 * word_count; from += 64, bytes += 8)
 #pragma GCC unroll 8
-    for (int i = 0; i < 64; i += 8) {
-      uint64_t byte = lanes >> i & 0xff;
-      if (source.positions)
-        number_eight(lane, target, source.first + from, i, byte);
-      else
-        shuffle_eight(lane, target, source.items + from * size + (64 * part + i) * lane, byte);
-      target += lane * (size_t)__builtin_popcountll(byte);
+    for (int i = 0; i < 8; i++) {
+      unsigned byte = bytes[i];
+      char *to = target + kept * size;
+      const char *items = source.positions ? NULL : source.items + (from + 8 * i) * size;
+      if (source.positions) {
+        number_eight(size, to, source.first + from, 8 * i, byte);
+      } else if (size == 8) {
+        shuffle_four(to, items, byte & 15);
+        shuffle_four(to + size * __builtin_popcount(byte & 15), items + 4 * size, byte >> 4);
+      } else {
+        shuffle_eight(size, to, items, byte);
+      }
+      kept += (size_t)__builtin_popcountll(byte);
     }
-  }
+  return (int64_t)kept;
 }
 
 APL_MOVE_TEMPLATE bool suits_shuffles(size_t size, supply source, apl_mask mask) {
@@ -123,12 +133,10 @@ APL_MOVE_TEMPLATE void keep_all(size_t size, char *target, supply source, apl_ma
   int64_t at = 0;
   int64_t kept = 0;
 #ifdef APL_AVX2
-  if (suits_shuffles(size, source, mask))
-    for (; at < roomy; at++) {
-      uint64_t word = mask.words[at];
-      keep_by_shuffles(size, target, kept, source, 64 * at, word);
-      kept += __builtin_popcountll(word);
-    }
+  if (suits_shuffles(size, source, mask)) {
+    kept = keep_by_shuffles(size, target, source, mask.words, roomy);
+    at = roomy;
+  }
 #endif
   for (; at < roomy; at++) {
     uint64_t word = mask.words[at];

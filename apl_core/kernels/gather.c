@@ -198,9 +198,13 @@ static void gather_cells(size_t size, void *target, const void *source, int64_t 
 APL_MOVE_TEMPLATE void scatter_items(size_t size, void *target, const int64_t *positions,
                                      int64_t count, const void *values, int64_t first,
                                      int64_t step) {
-#pragma GCC unroll 4
-  for (int64_t i = 0; i < count; i++)
+  enum { WRITE_AHEAD = 32 };
+  for (int64_t i = 0; i < count; i++) {
+    /* Stores retire in order, so their misses overlap less than those of loads. */
+    if (i + WRITE_AHEAD < count)
+      __builtin_prefetch((char *)target + (size_t)positions[i + WRITE_AHEAD] * size, 1);
     apl_move_item(size, target, positions[i], values, first + i * step);
+  }
 }
 
 static void scatter(size_t size, void *target, const int64_t *positions, int64_t count,
@@ -246,9 +250,26 @@ static void accumulate(apl_type type, apl_scalar_op op, void *target, const int6
   }
 }
 
+APL_MOVE_TEMPLATE void exchange_items(size_t size, void *items, int64_t first,
+                                      const int64_t *positions, int64_t count) {
+  for (int64_t i = 0; i < count; i++) {
+    char held[2 * 16];
+    int64_t position = positions[i];
+    apl_move_item(size, held, 0, items, position);
+    apl_move_item(size, held, 1, items, first + i);
+    apl_move_item(size, items, position, held, 1);
+    apl_move_item(size, items, first + i, held, 0);
+  }
+}
+
+static void exchange(size_t size, void *items, int64_t first, const int64_t *positions,
+                     int64_t count){
+    APL_WITH_SIZE(exchange_items, size, items, first, positions, count)}
+
 APL_DEFINE_KERNELS(gather) = {.scale = scale,
                               .gather = gather,
                               .look_up = look_up,
                               .gather_cells = gather_cells,
                               .scatter = scatter,
-                              .accumulate = accumulate};
+                              .accumulate = accumulate,
+                              .exchange = exchange};

@@ -33,6 +33,9 @@ typedef struct apl_gather_kernels {
    * ADD, MAXIMUM or MINIMUM and no overflow; or FLOAT, with those or MULTIPLY. */
   void (*accumulate)(apl_type type, apl_scalar_op op, void *target, const int64_t *positions,
                      int64_t count, const void *values, int64_t first, int64_t step);
+  /* Swaps item first + i with the one at position i, in turn. Not for bits. */
+  void (*exchange)(size_t size, void *items, int64_t first, const int64_t *positions,
+                   int64_t count);
 } apl_gather_kernels;
 
 APL_DECLARE_KERNELS(gather);

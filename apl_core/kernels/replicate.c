@@ -22,10 +22,11 @@ APL_MOVE_TEMPLATE void flood(size_t size, char *target, size_t bytes, const char
   uint64_t high = low;
   if (size == 16) memcpy(&high, item + 8, 8);
   uint64_t copies __attribute__((vector_size(VECTOR))) = {low, high, low, high};
+  size_t width = size <= 2 ? VECTOR / 2 : VECTOR; /* narrower stores cross fewer cache lines */
   size_t done = 0;
   do {
-    memcpy(target + done, &copies, VECTOR);
-    done += VECTOR;
+    memcpy(target + done, &copies, width);
+    done += width;
   } while (done < bytes);
 }
 
@@ -90,8 +91,18 @@ static void repeat_bits(uint64_t *target, const uint64_t *source, int64_t count,
   int64_t step = 64 / times;
   uint64_t starts = 0;
   for (int64_t i = 0; i < step; i++) starts |= (uint64_t)1 << i * times;
-  apl_bit_writer writer = apl_open_bits(target, 0);
-  for (int64_t at = 0; at < count; at += step) {
+  int64_t at = 0;
+#ifdef APL_AVX2
+  /* Whole bytes make whole bytes, which need no shifting into place. */
+  for (int64_t whole = step / 8 * 8; whole > 0 && at + 64 <= count; at += whole) {
+    uint64_t bits = 0;
+    memcpy(&bits, (const char *)source + (at >> 3), sizeof bits);
+    bits = apl_deposit_bits(bits, starts) * apl_ones_below(times);
+    memcpy((char *)target + (at >> 3) * times, &bits, sizeof bits);
+  }
+#endif
+  apl_bit_writer writer = apl_open_bits(target, at * times);
+  for (; at < count; at += step) {
     int64_t taken = apl_min(step, count - at);
     uint64_t spread = apl_deposit_bits(apl_read_bits(source, at, taken), starts);
     apl_append_bits(&writer, spread * apl_ones_below(times), taken * times);

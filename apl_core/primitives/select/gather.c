@@ -3,6 +3,7 @@
  *  - boxed items are retained one by one, on this thread;
  *  - single items by one list of indices use the indices as they are, checking each block just
  *    before it is used; a small table is read with shuffles;
+ *  - a few columns of every row reuse one block of positions, further and further on;
  *  - wide cells are copied in pieces, so that no task is long;
  *  - anything else goes through blocks of positions.
  * A task's share of the result starts at a multiple of 64 items, so tasks share no word of bits. */
@@ -13,7 +14,7 @@
 #include "primitives/select/select.h"
 #include "primitives/select/selection.h"
 
-enum { TASK_ITEMS = 1 << 14, INDEX_BLOCK = 1 << 12, WIDE_CELL = 1 << 10 };
+enum { TASK_ITEMS = 1 << 14, INDEX_BLOCK = 1 << 13, WIDE_CELL = 1 << 10 };
 
 typedef struct gathering {
   const apl_context *context;
@@ -90,6 +91,28 @@ static void gather_by_positions(void *argument, int64_t task, int worker) {
   }
 }
 
+static bool selects_few_columns(const apl_selection *selection) {
+  return selection->axis_count == 2 && selection->width == 1 && !selection->axes[0].indices &&
+         selection->axes[1].count <= APL_POSITION_BLOCK;
+}
+
+/* Not for bits. A task is a whole number of rows. */
+static void gather_few_columns(void *argument, int64_t task, int worker) {
+  const gathering *job = argument;
+  const apl_selected_axis *rows = &job->selection->axes[0];
+  int64_t columns = job->selection->axes[1].count;
+  int64_t block = apl_min(APL_POSITION_BLOCK / columns, rows->count) * columns;
+  int64_t end = apl_min((task + 1) * job->task_cells, job->result->count);
+  int64_t positions[APL_POSITION_BLOCK];
+  (void)worker;
+  apl_locate_cells(job->context, job->selection, 0, block, positions);
+  for (int64_t at = task * job->task_cells; at < end; at += block)
+    APL_KERNELS(job->context, gather)
+        ->gather(apl_item_size(job->source->type), address(job->result, at),
+                 address(job->source, at / columns * rows->stride),
+                 &(apl_indices){positions, APL_INT64, 0, apl_min(block, end - at)});
+}
+
 static void gather_wide_cells(void *argument, int64_t task, int worker) {
   const gathering *job = argument;
   size_t size = apl_item_size(job->source->type);
@@ -139,9 +162,11 @@ static bool gather_packed(apl_context *context, const apl_selection *selection,
   int64_t work = selection->cell_count + bytes / 32;
   if (selection->width >= WIDE_CELL)
     return apl_parallel(context, tasks, work, gather_wide_cells, &job);
-  job.task_cells = 64 * parts(TASK_ITEMS / 64, selection->width);
+  bool columns = source->type != APL_BIT && selects_few_columns(selection);
+  int64_t unit = columns ? selection->axes[1].count : 64;
+  job.task_cells = unit * parts(TASK_ITEMS, unit * selection->width);
   return apl_parallel(context, parts(selection->cell_count, job.task_cells), work,
-                      gather_by_positions, &job);
+                      columns ? gather_few_columns : gather_by_positions, &job);
 }
 
 apl_array *apl_read_selection(apl_context *context, apl_selection *selection, apl_array *array,

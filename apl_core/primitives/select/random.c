@@ -12,6 +12,7 @@
 #include "array/items.h"
 #include "array/threads.h"
 #include "kernels/convert.h"
+#include "kernels/gather.h"
 #include "primitives/arguments.h"
 #include "primitives/scalar/scalar.h"
 #include "primitives/select/position_map.h"
@@ -209,19 +210,16 @@ static apl_array *deal_few(apl_context *context, int64_t count, int64_t range) {
 
 /* Fisher and Yates's shuffle, stopped after `count` steps. A block's partners are drawn before any
  * is used, so that their reads overlap. */
-static bool shuffle_front(apl_context *context, apl_array *deck, int64_t first, int64_t count) {
+static bool shuffle_front(apl_context *context, apl_array *deck, int64_t count) {
   int64_t partners[APL_RANDOM_BLOCK];
   uint64_t state[4];
   memcpy(state, context->random_state, sizeof state);
-  for (int64_t at = first; at < first + count; at += APL_RANDOM_BLOCK) {
-    int64_t run = apl_min(APL_RANDOM_BLOCK, first + count - at);
+  for (int64_t at = 0; at < count; at += APL_RANDOM_BLOCK) {
+    int64_t run = apl_min(APL_RANDOM_BLOCK, count - at);
     for (int64_t i = 0; i < run; i++)
       partners[i] = at + i + apl_random_below(state, 1, (uint64_t)(deck->count - at - i));
-    for (int64_t i = 0; i < run; i++) {
-      int64_t card = apl_get_integer(deck, partners[i]);
-      apl_set_integer(deck, partners[i], apl_get_integer(deck, at + i));
-      apl_set_integer(deck, at + i, card);
-    }
+    APL_KERNELS(context, gather)
+        ->exchange(apl_item_size(deck->type), deck->data, at, partners, run);
     if (!apl_poll(context, 8 * run)) return false;
   }
   memcpy(context->random_state, state, sizeof state);
@@ -229,13 +227,14 @@ static bool shuffle_front(apl_context *context, apl_array *deck, int64_t first, 
 }
 
 static apl_array *deal_many(apl_context *context, int64_t count, int64_t range) {
-  int origin = context->settings.origin;
-  apl_array *deck = apl_positions(context, 1, &(int64_t){range + origin});
-  apl_array *result = deck && shuffle_front(context, deck, origin, count)
-                          ? apl_slice(context, deck, origin, 1, &count)
-                          : NULL;
+  apl_array *size = apl_integer(context, range);
+  apl_array *deck = size ? apl_range(context, size) : NULL;
+  apl_release(size);
+  if (!deck || !shuffle_front(context, deck, count)) return apl_abandon(deck);
+  if (count == range) return deck;
+  apl_array *hand = apl_slice(context, deck, 0, 1, &count);
   apl_release(deck);
-  return result;
+  return hand;
 }
 
 static bool read_one_bound(apl_context *context, apl_array *array, const char *role,
@@ -254,6 +253,6 @@ apl_array *apl_deal(apl_context *context, apl_array *left, apl_array *right) {
     return apl_fail(context, APL_DOMAIN_ERROR, "cannot deal %" PRId64 " numbers from %" PRId64,
                     count, range);
   if (count == 0) return apl_new_vector(context, APL_BIT, 0);
-  bool shuffles = count >= range / SHUFFLE_FROM && range < INT64_MAX;
+  bool shuffles = count >= range / SHUFFLE_FROM && range > 2; /* a deck is never bits */
   return shuffles ? deal_many(context, count, range) : deal_few(context, count, range);
 }

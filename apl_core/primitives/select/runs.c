@@ -182,9 +182,13 @@ static bool run_tasks(apl_context *context, moving *job, int64_t work, apl_task 
   return true;
 }
 
+/* A step for each word, and the cache lines that are read and written. */
 static int64_t mask_work(const moving *job) {
   int64_t count = job->sums->counts->count;
-  return count / 64 + apl_min(2 * job->sums->total, count * apl_max((int64_t)job->size, 4) / 64);
+  int64_t kept = job->sums->total;
+  int64_t size = (int64_t)job->size;
+  int64_t read = job->source ? apl_min(count * size, 64 * kept) : 0;
+  return count / 64 + apl_min(2 * kept, count / 24) + (read + kept * size) / 64;
 }
 
 bool apl_replicate_runs(apl_context *context, const apl_sums *sums, apl_array *source,
@@ -192,7 +196,7 @@ bool apl_replicate_runs(apl_context *context, const apl_sums *sums, apl_array *s
   moving job = {context, sums, source, result, .size = apl_item_size(source->type) * width};
   if (sums->counts->type == APL_BIT)
     return run_tasks(context, &job, mask_work(&job), compress_task);
-  int64_t work = sums->counts->count / 2 + sums->total * (int64_t)job.size / 32;
+  int64_t work = sums->counts->count + sums->total * (int64_t)job.size / 32;
   return run_tasks(context, &job, work, replicate_task) && fill_long_tasks(context, &job);
 }
 
