@@ -198,13 +198,9 @@ static void gather_cells(size_t size, void *target, const void *source, int64_t 
 APL_MOVE_TEMPLATE void scatter_items(size_t size, void *target, const int64_t *positions,
                                      int64_t count, const void *values, int64_t first,
                                      int64_t step) {
-  enum { WRITE_AHEAD = 32 };
-  for (int64_t i = 0; i < count; i++) {
-    /* Stores retire in order, so their misses overlap less than those of loads. */
-    if (i + WRITE_AHEAD < count)
-      __builtin_prefetch((char *)target + (size_t)positions[i + WRITE_AHEAD] * size, 1);
+#pragma GCC unroll 4
+  for (int64_t i = 0; i < count; i++)
     apl_move_item(size, target, positions[i], values, first + i * step);
-  }
 }
 
 static void scatter(size_t size, void *target, const int64_t *positions, int64_t count,

@@ -13,37 +13,45 @@ static int64_t sum(const int64_t *counts, int64_t count) {
   return total;
 }
 
-/* Writes at least one vector of copies of an item, and less than one more than `bytes`. */
-APL_MOVE_TEMPLATE void flood(size_t size, char *target, size_t bytes, const char *item) {
-  uint64_t low = 0;
-  memcpy(&low, item, size < 8 ? size : 8);
-  if (size < 8 && __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__) low >>= 64 - 8 * size;
-  if (size < 8) low *= UINT64_MAX / apl_ones_below(8 * (int64_t)size);
-  uint64_t high = low;
-  if (size == 16) memcpy(&high, item + 8, 8);
-  uint64_t copies __attribute__((vector_size(VECTOR))) = {low, high, low, high};
-  size_t width = size <= 2 ? VECTOR / 2 : VECTOR; /* narrower stores cross fewer cache lines */
-  size_t done = 0;
-  do {
-    memcpy(target + done, &copies, width);
-    done += width;
-  } while (done < bytes);
+#define BROADCAST(Lane)                                                                            \
+  {                                                                                                \
+    Lane lane = 0;                                                                                 \
+    memcpy(&lane, item, sizeof lane);                                                              \
+    Lane copies __attribute__((vector_size(VECTOR))) = {0};                                        \
+    copies += lane;                                                                                \
+    memcpy(target, &copies, VECTOR);                                                               \
+    break;                                                                                         \
+  }
+
+/* Writes one vector of copies of an item. */
+APL_MOVE_TEMPLATE void flood(size_t size, char *restrict target, const char *restrict item) {
+  switch (size) {
+  case 1: BROADCAST(uint8_t)
+  case 2: BROADCAST(uint16_t)
+  case 4: BROADCAST(uint32_t)
+  case 8: BROADCAST(uint64_t)
+  default:
+    for (int copy = 0; copy < 2; copy++) apl_move_item(size, target, copy, item, 0);
+  }
 }
 
 /* The count of item i is counts[i * step]. */
 APL_MOVE_TEMPLATE void write_runs(size_t size, char *target, int64_t room, const char *source,
                                   const int64_t *counts, int64_t step, int64_t count,
                                   int64_t *written) {
+  const int64_t lanes = (int64_t)(VECTOR / size);
+  const char *end = source + (size_t)count * size;
   int64_t at = 0;
-  for (int64_t i = 0; i < count; i++) {
-    int64_t times = counts[i * step];
-    if (__builtin_expect(at + times + (int64_t)(VECTOR / size) <= room, 1))
-      flood(size, target + (size_t)at * size, (size_t)times * size, source + (size_t)i * size);
-    else
-      for (int64_t copy = 0; copy < times; copy++)
-        apl_move_item(size, target, at + copy, source, i);
+  for (; source < end && at + *counts <= room - lanes; source += size, counts += step) {
+    int64_t times = *counts;
+    flood(size, target + (size_t)at * size, source);
+    if (__builtin_expect(times > lanes, 0))
+      for (int64_t done = lanes; done < times; done += lanes)
+        flood(size, target + (size_t)(at + done) * size, source);
     at += times;
   }
+  for (; source < end; source += size, counts += step)
+    for (int64_t times = *counts; times > 0; times--) apl_move_item(size, target, at++, source, 0);
   *written = at;
 }
 

@@ -136,8 +136,9 @@ static bool amend_reached(apl_context *context, apl_array **target, apl_array *p
 
 bool apl_amend(apl_context *context, apl_array **target, int count, apl_array *const *subscripts,
                apl_scalar_op op, apl_array *value) {
-  if (apl_reaches(*target, count, subscripts))
-    return amend_reached(context, target, subscripts[0], op, value);
+  bool reaches = false;
+  if (!apl_find_reach(context, *target, count, subscripts, &reaches)) return false;
+  if (reaches) return amend_reached(context, target, subscripts[0], op, value);
   apl_selection selection;
   return apl_select_brackets(context, &selection, *target, count, subscripts) &&
          amend_selection(context, &selection, target, op, value);

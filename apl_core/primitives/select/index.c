@@ -38,7 +38,9 @@ static apl_array *read_and_release(apl_context *context, apl_selection *selectio
 
 apl_array *apl_index(apl_context *context, apl_array *array, int count,
                      apl_array *const *subscripts) {
-  if (apl_reaches(array, count, subscripts)) return reach(context, array, subscripts[0]);
+  bool reaches = false;
+  if (!apl_find_reach(context, array, count, subscripts, &reaches)) return NULL;
+  if (reaches) return reach(context, array, subscripts[0]);
   apl_selection selection;
   if (!apl_select_brackets(context, &selection, array, count, subscripts)) return NULL;
   return read_and_release(context, &selection, array);

@@ -1,4 +1,4 @@
-/* Replicate, expand and where. Which way the items move:
+/* Replicate and expand. Which way the items move:
  *  - packed items in one flat list go to the kernels behind runs.h. A mask along the last axis is
  *    first repeated for every row, to make the list flat;
  *  - other cells, boxed items, and a few columns out of many are gathered by their indices;
@@ -203,25 +203,6 @@ static apl_array *expand(apl_context *context, const request *call) {
   return result && move_rows(context, call, true, result) ? result : apl_abandon(result);
 }
 
-/* Whole numbers, as bits if they can be, and bounds on them. */
-static apl_array *read_counts(apl_context *context, apl_array *array, const char *role,
-                              int64_t *least, int64_t *greatest) {
-  *least = 0;
-  *greatest = 1;
-  if (array->type == APL_BIT) return apl_retain(array);
-  apl_array *integers = apl_as_integers(context, array, role);
-  if (!integers || !apl_integer_bounds(context, integers, least, greatest))
-    return apl_abandon(integers);
-  if (*least >= 0 && *greatest <= 1) {
-    apl_array *bits = apl_convert(context, integers, APL_BIT);
-    apl_release(integers);
-    return bits;
-  }
-  if (*least >= -APL_LARGEST_COUNT && *greatest <= APL_LARGEST_COUNT) return integers;
-  apl_release(integers);
-  return apl_fail(context, APL_WS_FULL, "%s holds a count too large for any array", role);
-}
-
 /* A scalar `right` counts as a vector. */
 static apl_array *apply_along(apl_context *context, apl_array *left, apl_array *right, int axis,
                               bool expands) {
@@ -231,7 +212,7 @@ static apl_array *apply_along(apl_context *context, apl_array *left, apl_array *
     return apl_fail(context, APL_RANK_ERROR, "%s must be a scalar or vector, not of rank %d", role,
                     left->rank);
   request call = {.axis = axis, .along = apl_view_along(right, axis)};
-  call.counts = read_counts(context, left, role, &call.least, &call.greatest);
+  call.counts = apl_read_counts(context, left, role, &call.least, &call.greatest);
   if (!call.counts) return NULL;
   call.array = right->rank ? apl_retain(right) : apl_slice(context, right, 0, 1, &right->count);
   apl_array *result = !call.array ? NULL
@@ -269,53 +250,4 @@ apl_array *apl_expand_first(apl_context *context, apl_array *left, apl_array *ri
 apl_array *apl_expand_axis(apl_context *context, apl_array *left, apl_array *right,
                            apl_array *axis) {
   return apply_along(context, left, right, apl_one_axis(context, axis, last_axis(right) + 1), true);
-}
-
-/* The index along each axis of the item at a row-major position. */
-static apl_array *coordinates(apl_context *context, const apl_array *array, apl_type type,
-                              int64_t position) {
-  apl_array *indices = apl_new_vector(context, type, array->rank);
-  for (int axis = array->rank; indices && axis-- > 0; position /= array->shape[axis])
-    apl_set_integer(indices, axis, position % array->shape[axis] + context->settings.origin);
-  return indices;
-}
-
-static apl_array *all_coordinates(apl_context *context, const apl_array *array,
-                                  const apl_array *positions) {
-  int64_t longest = 2;
-  for (int axis = 0; axis < array->rank; axis++) longest = apl_max(longest, array->shape[axis]);
-  apl_type type = apl_integer_type(longest);
-  if (positions->count == 0) {
-    apl_array *zeros = apl_new_vector(context, APL_BIT, array->rank);
-    apl_array *empty = zeros ? apl_empty(context, 1, positions->shape, zeros) : NULL;
-    apl_release(zeros);
-    return empty;
-  }
-  apl_array *result = apl_new_vector(context, APL_BOXED, positions->count);
-  for (int64_t i = 0; result && i < positions->count; i++) {
-    apl_boxes(result)[i] = coordinates(context, array, type, apl_get_integer(positions, i));
-    if (!apl_boxes(result)[i] || !apl_poll(context, 32)) result = apl_abandon(result);
-  }
-  return apl_finish(context, result, NULL);
-}
-
-apl_array *apl_where(apl_context *context, apl_array *right) {
-  int64_t least = 0;
-  int64_t greatest = 0;
-  apl_array *counts = read_counts(context, right, "the argument of ⍸", &least, &greatest);
-  apl_array *positions = NULL;
-  apl_sums sums;
-  if (counts && least < 0) {
-    apl_fail(context, APL_DOMAIN_ERROR, "the argument of ⍸ must not be negative, but holds ¯%lld",
-             -(long long)least);
-  } else if (counts && apl_start_sums(context, &sums, counts)) {
-    positions =
-        apl_counted_positions(context, &sums, right->rank == 1 ? context->settings.origin : 0);
-    apl_release_sums(context, &sums);
-  }
-  apl_release(counts);
-  if (!positions || right->rank == 1) return positions;
-  apl_array *result = all_coordinates(context, right, positions);
-  apl_release(positions);
-  return result;
 }

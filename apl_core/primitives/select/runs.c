@@ -10,6 +10,7 @@
 #include "kernels/compress.h"
 #include "kernels/convert.h"
 #include "kernels/replicate.h"
+#include "primitives/arguments.h"
 #include "primitives/structure/structure.h"
 
 enum {
@@ -28,6 +29,25 @@ typedef struct moving {
   size_t size;     /* of a cell */
   int64_t operand; /* the origin, or how often to repeat */
 } moving;
+
+apl_array *apl_read_counts(apl_context *context, apl_array *array, const char *role, int64_t *least,
+                           int64_t *greatest) {
+  *least = 0;
+  *greatest = 1;
+  if (array->type == APL_BIT) return apl_retain(array);
+  apl_array *integers = apl_as_integers(context, array, role);
+  if (!integers || !apl_integer_bounds(context, integers, least, greatest))
+    return apl_abandon(integers);
+  if (*least >= 0 && *greatest <= 1) {
+    apl_array *bits = apl_convert(context, integers, APL_BIT);
+    apl_release(integers);
+    return bits;
+  }
+  int64_t largest = array->count == 1 ? INT64_MAX : INT64_MAX / COUNT_TASK;
+  if (*least >= -largest && *greatest <= largest) return integers;
+  apl_release(integers);
+  return apl_fail(context, APL_WS_FULL, "%s holds a count too large for any array", role);
+}
 
 static char *cell(const moving *job, const apl_array *array, int64_t index) {
   return (char *)array->data + (job->size ? (size_t)index * job->size : (size_t)index / 8);

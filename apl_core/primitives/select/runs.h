@@ -5,6 +5,11 @@
 
 #include "array/items.h"
 
+/* Whole numbers, as bits if they can be, with bounds on them. Refuses any so large that a task's
+ * sum could overflow. */
+apl_array *apl_read_counts(apl_context *context, apl_array *array, const char *role, int64_t *least,
+                           int64_t *greatest);
+
 /* The sum of some counts, which are bits or other integers that are not negative, and the sum
  * before each task's share of them. */
 typedef struct apl_sums {
@@ -15,11 +20,9 @@ typedef struct apl_sums {
   int64_t few_starts[4];
 } apl_sums;
 
-/* They must be released unless this fails. No count may be above APL_LARGEST_COUNT. */
+/* They must be released unless this fails. */
 bool apl_start_sums(apl_context *context, apl_sums *sums, const apl_array *counts);
 void apl_release_sums(apl_context *context, apl_sums *sums);
-
-#define APL_LARGEST_COUNT ((int64_t)1 << 48)
 
 /* Whether these functions can move cells of `width` items. */
 bool apl_moves_whole(const apl_array *array, int64_t width);

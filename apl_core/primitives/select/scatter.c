@@ -10,7 +10,8 @@
 #include "primitives/select/select.h"
 
 enum {
-  MOST_IN_PLACE = 1 << 22, /* items written with no poll */
+  MOST_IN_PLACE = 1 << 22, /* cache lines written with no poll */
+  MOST_BOXES = 1 << 20,    /* boxed items written or examined with no poll */
   NARROW_CELL = 8,         /* below this width, items are written singly */
   SMALL_BOXED = 8          /* up to this many items are summarised afresh */
 };
@@ -37,7 +38,7 @@ static bool packs_with(const apl_array *item, apl_type type) {
  * outwards from a position, so a loop that works through an array finds the next one at once. */
 static bool has_misfits(const apl_array *boxed, apl_type type, int64_t count, int64_t position) {
   apl_array **items = apl_boxes(boxed);
-  int64_t furthest = apl_min(apl_max(position, boxed->count - 1 - position), MOST_IN_PLACE);
+  int64_t furthest = apl_min(apl_max(position, boxed->count - 1 - position), MOST_BOXES);
   count -= !packs_with(items[position], type);
   for (int64_t distance = 1; count >= 0 && distance <= furthest; distance++) {
     if (position + distance < boxed->count) count -= !packs_with(items[position + distance], type);
@@ -171,10 +172,13 @@ static bool write_all(const writing *job) {
 static bool suits_in_place(const writing *job, const apl_array *value) {
   const apl_selection *selection = job->selection;
   if (!can_keep(job->target, job->values->type)) return false;
-  /* Along a cell, several items are written in the time of one scattered write. */
-  if (selection->cell_count * (1 + selection->width / NARROW_CELL) > MOST_IN_PLACE) return false;
-  return job->target->type != APL_BOXED || stays_boxed(job->context, selection, job->target,
-                                                       apl_boxes(job->values)[value->count - 1]);
+  if (job->target->type == APL_BOXED)
+    return selection->cell_count <= MOST_BOXES &&
+           stays_boxed(job->context, selection, job->target,
+                       apl_boxes(job->values)[value->count - 1]);
+  int64_t size = (int64_t)apl_item_size(job->target->type);
+  int64_t cell_bytes = size ? selection->width * size : selection->width / 8;
+  return selection->cell_count <= MOST_IN_PLACE / (1 + cell_bytes / 64);
 }
 
 static bool write_as(apl_context *context, apl_selection *selection, apl_array **target,

@@ -168,11 +168,15 @@ static bool chooses(const apl_array *array, const apl_array *item) {
   return item->count == array->rank && (item->type != APL_BOXED || item->count == 0);
 }
 
-bool apl_reaches(const apl_array *array, int count, apl_array *const *subscripts) {
-  if (count != 1 || !subscripts[0] || subscripts[0]->type != APL_BOXED) return false;
-  for (int64_t i = 0; i < subscripts[0]->count; i++)
-    if (!chooses(array, apl_boxes(subscripts[0])[i])) return true;
-  return false;
+bool apl_find_reach(apl_context *context, const apl_array *array, int count,
+                    apl_array *const *subscripts, bool *reaches) {
+  *reaches = false;
+  if (count != 1 || !subscripts[0] || subscripts[0]->type != APL_BOXED) return true;
+  for (int64_t i = 0; !*reaches && i < subscripts[0]->count; i++) {
+    *reaches = !chooses(array, apl_boxes(subscripts[0])[i]);
+    if (!apl_poll(context, 2)) return false;
+  }
+  return true;
 }
 
 apl_array *apl_reach_path(apl_context *context, const apl_array *array, apl_array *paths,

@@ -65,8 +65,10 @@ static inline apl_indices apl_axis_indices(const apl_selected_axis *axis, int or
 apl_array *apl_read_selection(apl_context *context, apl_selection *selection, apl_array *array,
                               bool trusted);
 
-/* Whether what stands in brackets is a list of paths, of which some go below the top level. */
-bool apl_reaches(const apl_array *array, int count, apl_array *const *subscripts);
+/* Finds whether what stands in brackets is a list of paths, of which some go below the top level;
+ * false if it was stopped. */
+bool apl_find_reach(apl_context *context, const apl_array *array, int count,
+                    apl_array *const *subscripts, bool *reaches);
 
 /* The row-major position that item `level` of a path names, or -1 after an error. */
 int64_t apl_locate_step(apl_context *context, const apl_array *array, apl_array *path,
