@@ -169,8 +169,8 @@ typedef struct row_group {
   uint64_t firsts, lasts, odd_places;
 } row_group;
 
-static row_group group_of(int64_t length) {
-  row_group group = {.rows = 64 / length, .length = length};
+static row_group group_of(int64_t count, int64_t length) {
+  row_group group = {.rows = count * length <= 64 ? count : 64 / length, .length = length};
   for (int64_t row = 0; row < group.rows; row++) group.firsts |= (uint64_t)1 << row * length;
   group.lasts = group.firsts << (length - 1);
   group.odd_places = group.firsts * (APL_ODD_PLACES & ~(uint64_t)0 >> (64 - length));
@@ -210,7 +210,7 @@ static inline uint64_t last_places(const row_group *group, uint64_t bits) {
 
 static void short_rows(uint64_t *target, const uint64_t *words, int64_t count, int64_t length,
                        apl_bit_rule rule, bool scan) {
-  row_group group = group_of(length);
+  row_group group = group_of(count, length);
   int64_t span = group.rows * length;
   int64_t size = scan ? span : group.rows;
   int64_t total = scan ? count * length : count;

@@ -17,7 +17,7 @@ enum {
   PANEL = 32,
   STRIP = 48,
   LAPACK_FROM = 48,  /* unknowns */
-  TALLEST = 1 << 17, /* a panel of more rows would outlast the time limit */
+  TALLEST = 1 << 16, /* a panel of more rows would outlast the time limit */
   MANY_SIDES = 4,
   STEPS_A_NANOSECOND = 16
 };

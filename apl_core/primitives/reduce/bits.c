@@ -251,7 +251,7 @@ apl_array *apl_reduce_bits(apl_context *context, apl_scalar_op op, apl_array *ri
   apl_along along = apl_view_along(right, axis);
   if (is_associative(table)) {
     if (along.inner >= WIDE) return down_columns(context, table, right, axis, false);
-    if (along.inner > 1 || (is_parity(table) && along.length > 64))
+    if (along.inner > 1 || (along.length > 64 ? is_parity(table) : right->rank == 1))
       return apl_fold(context, op, right, axis);
   }
   apl_array *rows = apl_move_axis(context, right, axis, right->rank - 1);

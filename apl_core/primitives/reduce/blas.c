@@ -4,6 +4,7 @@
 #ifdef APL_HAVE_BLAS
 #include <dlfcn.h>
 #include <pthread.h>
+#include <sched.h>
 #include <signal.h>
 #include <string.h>
 
@@ -31,17 +32,30 @@ static bool find(void *library, const char *name, void *function) {
   return address != NULL;
 }
 
-/* If the host has loaded OpenBLAS, its settings are the host's. Otherwise the threads that it
- * started on loading are stopped, which also leaves nothing for a fork to lose. */
+/* OpenBLAS starts a thread for each core that the loading thread may run on. */
+static void *open_without_threads(void) {
+#if defined(__linux__)
+  cpu_set_t allowed;
+  cpu_set_t one;
+  int core = sched_getcpu();
+  CPU_ZERO(&one);
+  if (core >= 0) CPU_SET(core, &one);
+  bool pinned = sched_getaffinity(0, sizeof allowed, &allowed) == 0 &&
+                sched_setaffinity(0, sizeof one, &one) == 0;
+#endif
+  void *library = open_first(BLAS_NAMES, 0);
+#if defined(__linux__)
+  if (pinned) sched_setaffinity(0, sizeof allowed, &allowed);
+#endif
+  void (*set_threads)(int) = NULL;
+  if (find(library, "openblas_set_num_threads", (void *)&set_threads)) set_threads(1);
+  return library;
+}
+
+/* If the host has loaded OpenBLAS already, its settings are the host's. */
 static void load_blas(apl_blas *blas) {
   void *library = open_first(BLAS_NAMES, RTLD_NOLOAD);
-  if (!library) {
-    library = open_first(BLAS_NAMES, 0);
-    void (*set_threads)(int) = NULL;
-    int (*stop_threads)(void) = NULL;
-    if (find(library, "openblas_set_num_threads", (void *)&set_threads)) set_threads(1);
-    if (find(library, "blas_thread_shutdown_", (void *)&stop_threads)) stop_threads();
-  }
+  if (!library) library = open_without_threads();
   int (*threads)(void) = NULL;
   blas->serial = find(library, "openblas_get_num_threads", (void *)&threads) && threads() == 1;
   if (find(library, "cblas_dtrsm", (void *)&blas->dtrsm))

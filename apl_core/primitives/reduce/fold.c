@@ -23,6 +23,7 @@ enum {
   BLOCK = APL_FOLD_BLOCK,
   SEGMENT_BLOCKS = 32,
   SEGMENT = SEGMENT_BLOCKS * BLOCK, /* also about the size of a task */
+  FEW = 64,
   JOINED_WIDTH = 512,
   LEAST_BAND = 128,
   GREATEST_BAND = 2048
@@ -58,8 +59,6 @@ typedef union block {
   int64_t integers[BLOCK];
   double floats[BLOCK];
 } block;
-
-static int64_t pieces(int64_t count, int64_t size) { return (count + size - 1) / size; }
 
 static const apl_folder *folder_for(const fold_pass *pass, apl_type type) {
   return &APL_KERNELS(pass->context, fold)->folders[pass->kind][type == APL_BIT ? APL_INT8 : type];
@@ -121,7 +120,7 @@ static void fold_segment(fold_pass *pass, int64_t unit, int worker) {
   }
   block totals;
   apl_type type = pass->totals->type;
-  int64_t blocks = pieces(count, BLOCK);
+  int64_t blocks = apl_pieces(count, BLOCK);
   for (int64_t i = 0; i < blocks; i++)
     fold_rows(pass, worker, (char *)&totals + (size_t)i * apl_item_size(type), start + i * BLOCK, 1,
               apl_min(BLOCK, count - i * BLOCK));
@@ -170,14 +169,14 @@ static void fold_bit_columns(fold_pass *pass, int worker, void *totals, int64_t 
 }
 
 static void fold_band(fold_pass *pass, int64_t unit, int worker) {
-  int64_t strips = pieces(pass->width, BLOCK);
+  int64_t strips = apl_pieces(pass->width, BLOCK);
   int64_t column = unit % strips * BLOCK;
   int64_t band = unit / strips % pass->parts;
   int64_t plane_size = pass->along.length * pass->along.inner;
   int64_t start = unit / strips / pass->parts * plane_size + column;
   int64_t width = apl_min(BLOCK, pass->width - column);
   int64_t rows = plane_size / pass->width;
-  int64_t height = pieces(rows, pass->parts);
+  int64_t height = apl_pieces(rows, pass->parts);
   int64_t top = apl_min(band * height, rows);
 
   void *totals = total_at(pass, unit / strips * pass->width + column);
@@ -204,13 +203,13 @@ static int64_t plan(fold_pass *pass) {
   if (along.inner == 1 && along.length <= BLOCK) {
     pass->fold_unit = fold_short_rows;
     pass->unit_rows = (pass->direct ? SEGMENT : BLOCK) / along.length;
-    pass->unit_count = pieces(along.outer, pass->unit_rows);
+    pass->unit_count = apl_pieces(along.outer, pass->unit_rows);
     return pass->unit_rows * along.length;
   }
   if (along.inner == 1) {
     pass->fold_unit = fold_segment;
     pass->segment = pass->direct && pass->type == APL_BIT ? 64 * SEGMENT : SEGMENT;
-    pass->parts = pieces(along.length, pass->segment);
+    pass->parts = apl_pieces(along.length, pass->segment);
     pass->unit_count = along.outer * pass->parts;
     return apl_min(along.length, SEGMENT);
   }
@@ -220,8 +219,8 @@ static int64_t plan(fold_pass *pass) {
   int64_t rows = along.length / pass->joined;
   int64_t height = apl_min(apl_max(rows / 8, LEAST_BAND), GREATEST_BAND);
   pass->fold_unit = fold_band;
-  pass->parts = pieces(rows, height);
-  pass->unit_count = along.outer * pass->parts * pieces(pass->width, BLOCK);
+  pass->parts = apl_pieces(rows, height);
+  pass->unit_count = along.outer * pass->parts * apl_pieces(pass->width, BLOCK);
   return apl_min(rows, height) * apl_min(pass->width, BLOCK);
 }
 
@@ -253,8 +252,8 @@ static apl_array *run_pass(apl_context *context, fold_pass *pass, apl_type type,
   apl_array *totals = apl_new(context, folder_for(pass, type)->total_type, rank, shape);
   if (!totals) return NULL;
   pass->totals = totals;
-  pass->task_units = pass->unit_count == 1 ? 1 : pieces(SEGMENT, unit_size);
-  int64_t tasks = pieces(pass->unit_count, pass->task_units);
+  pass->task_units = pass->unit_count == 1 ? 1 : apl_pieces(SEGMENT, unit_size);
+  int64_t tasks = apl_pieces(pass->unit_count, pass->task_units);
   if (!apl_parallel(context, tasks, stream->work, fold_task, pass) || pass->declined)
     return apl_abandon(totals);
   if (remaining == 1) return totals;
@@ -291,20 +290,41 @@ apl_array *apl_fold_stream(apl_context *context, apl_scalar_op op, const apl_str
   return result;
 }
 
+/* The exact sum or product of integers, unless it overflows on the way. */
+static bool fold_exactly(apl_scalar_op op, const apl_array *right, int64_t *total) {
+  bool overflowed = false;
+  *total = op == APL_MULTIPLY;
+  for (int64_t i = 0; i < right->count && !overflowed; i++) {
+    int64_t item = apl_get_integer(right, i);
+    overflowed = op == APL_ADD ? __builtin_add_overflow(*total, item, total)
+                               : __builtin_mul_overflow(*total, item, total);
+  }
+  return !overflowed;
+}
+
 /* A vector that is one block, and whose total cannot overflow, needs no plan. */
 static apl_array *fold_small_vector(apl_context *context, apl_scalar_op op, apl_array *right) {
+  bool bits = right->type == APL_BIT;
   const apl_folder *folder =
       &APL_KERNELS(context, fold)->folders[apl_fold_kind_of(op)][right->type];
-  apl_array *total = apl_new(context, folder->total_type, 0, NULL);
-  if (total) folder->rows(total->data, right->data, 1, right->count);
-  return total;
+  apl_array *total = apl_new(context, bits ? APL_INT32 : folder->total_type, 0, NULL);
+  if (!total) return NULL;
+  if (!bits) {
+    folder->rows(total->data, right->data, 1, right->count);
+    return total;
+  }
+  APL_KERNELS(context, bit_fold)->count_rows(total->data, right->data, 0, 1, right->count);
+  return apl_reduce_counts(context, op, total, right->count);
 }
 
 apl_array *apl_fold(apl_context *context, apl_scalar_op op, apl_array *right, int axis) {
-  bool may_overflow = right->type != APL_FLOAT &&
-                      (op == APL_MULTIPLY || (op == APL_ADD && right->type == APL_INT64));
-  if (right->rank == 1 && right->count <= BLOCK && right->type != APL_BIT && !may_overflow)
-    return fold_small_vector(context, op, right);
+  if (right->rank == 1 && right->count <= BLOCK) {
+    bool may_overflow = right->type != APL_FLOAT && right->type != APL_BIT &&
+                        (op == APL_MULTIPLY || (op == APL_ADD && right->type == APL_INT64));
+    int64_t total = 0;
+    if (!may_overflow) return fold_small_vector(context, op, right);
+    if (right->count <= FEW && fold_exactly(op, right, &total)) return apl_integer(context, total);
+  }
   apl_stream stream = stream_of(right, axis);
   fold_pass pass = {.stream = &stream, .array = right};
   return fold(context, op, &pass, axis);

@@ -30,8 +30,6 @@ enum {
   GREATEST_BIT_DEPTH = 1 << 26
 };
 
-static int64_t pieces(int64_t count, int64_t size) { return (count + size - 1) / size; }
-
 static int64_t work_of(int64_t results, int64_t depth) {
   return (int64_t)fmin((double)results * (double)depth / STEPS_A_NANOSECOND, 0x1p60) + results;
 }
@@ -49,7 +47,7 @@ typedef struct weighing {
 static void matrix_by_vector(void *argument, int64_t task, int worker) {
   (void)worker;
   const weighing *job = argument;
-  int64_t across = pieces(job->columns, job->width);
+  int64_t across = apl_pieces(job->columns, job->width);
   int64_t row = task / across * job->height;
   int64_t column = task % across * job->width;
   job->kernels->dots(job->sums + row * across + task % across,
@@ -61,7 +59,7 @@ static void matrix_by_vector(void *argument, int64_t task, int worker) {
 static void vector_by_matrix(void *argument, int64_t task, int worker) {
   (void)worker;
   const weighing *job = argument;
-  int64_t across = pieces(job->columns, job->width);
+  int64_t across = apl_pieces(job->columns, job->width);
   int64_t row = task / across * job->height;
   int64_t column = task % across * job->width;
   apl_tile tile = {.target = job->sums + task / across * job->columns + column,
@@ -87,8 +85,8 @@ static apl_array *weighted_sums(apl_context *context, apl_array *left, apl_array
                   matrix->shape[1],
                   .width = apl_min(matrix->shape[1], axis ? SEGMENT : TILE_DEPTH)};
   job.height = apl_max(SEGMENT / job.width, axis ? 1 : 128);
-  int64_t down = pieces(job.rows, job.height);
-  int64_t across = pieces(job.columns, job.width);
+  int64_t down = apl_pieces(job.rows, job.height);
+  int64_t across = apl_pieces(job.columns, job.width);
   int64_t shape[] = {axis ? job.rows : down, axis ? across : job.columns};
   apl_array *sums = apl_new(context, APL_FLOAT, 2, shape);
   job.sums = sums ? sums->data : NULL;
@@ -116,7 +114,7 @@ static void tile_task(void *argument, int64_t task, int worker) {
   (void)worker;
   const tiling *job = argument;
   apl_tile tile = job->whole;
-  int64_t down = pieces(tile.rows, job->height);
+  int64_t down = apl_pieces(tile.rows, job->height);
   int64_t row = task % down * job->height;
   int64_t column = task / down * job->width;
   tile.target += row * tile.stride + column;
@@ -138,7 +136,7 @@ static void tile_task(void *argument, int64_t task, int worker) {
 
 /* The size, a multiple of 8, that cuts `count` into equal pieces of at most about `size`. */
 static int64_t even_size(int64_t count, int64_t size) {
-  return 8 * pieces(pieces(count, pieces(count, size)), 8);
+  return 8 * apl_pieces(apl_pieces(count, apl_pieces(count, size)), 8);
 }
 
 /* The arguments are whole matrices. */
@@ -158,7 +156,7 @@ static bool multiply(apl_context *context, apl_fold_kind outer, apl_fold_kind in
   job.width = even_size(whole.columns, job.blas ? 512 : 256);
   job.height =
       even_size(whole.rows, apl_max(job.blas ? 160 : 32, 4 * BLAS_FROM / (job.width * depth)));
-  int64_t tasks = pieces(whole.rows, job.height) * pieces(whole.columns, job.width);
+  int64_t tasks = apl_pieces(whole.rows, job.height) * apl_pieces(whole.columns, job.width);
   for (; job.start < whole.depth; job.start += TILE_DEPTH)
     if (!(job.blas ? apl_parallel_blas : apl_parallel)(context, tasks, work_of(results, depth),
                                                        tile_task, &job))
@@ -292,11 +290,11 @@ static apl_array *bit_product(apl_context *context, apl_scalar_op reduction, apl
                  .depth = right->shape[0],
                  .row_words = apl_word_count(right->shape[0]),
                  .table = apl_truth_table(op)};
-  job.task_size = pieces(1 << 16, job.row_words);
+  job.task_size = apl_pieces(1 << 16, job.row_words);
   apl_array *columns = apl_transpose(context, right);
   if (columns && pack_rows(context, left, &job.left) && pack_rows(context, columns, &job.right))
     job.counts = apl_new(context, APL_INT32, 2, shape);
-  if (job.counts && !apl_parallel(context, pieces(job.counts->count, job.task_size),
+  if (job.counts && !apl_parallel(context, apl_pieces(job.counts->count, job.task_size),
                                   work_of(job.counts->count, 8 * job.row_words), bit_task, &job))
     job.counts = apl_abandon(job.counts);
   apl_release(columns);

@@ -6,6 +6,9 @@
 #include "array/scalar_op.h"
 #include "kernels/fold.h"
 
+/* How many pieces of at most `size` it takes to hold `count`. */
+static inline int64_t apl_pieces(int64_t count, int64_t size) { return (count + size - 1) / size; }
+
 /* Of + × ⌈ ⌊. */
 static inline apl_fold_kind apl_fold_kind_of(apl_scalar_op op) {
   if (op == APL_ADD) return APL_FOLD_SUM;
