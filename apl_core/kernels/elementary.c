@@ -1,10 +1,10 @@
 /* One item goes through the same code as a block does, and no lane's result depends on another's.
  *
- *   exponentials and logarithms     exponent_lanes.h in AVX2, but for extreme arguments
- *   circle functions                SLEEF in AVX2; its "finz" versions keep the lanes apart
- *   small multiples of 0.5 as power multiplications and a square root
- *   other small fractional powers   exponent_lanes.h in AVX2
- *   all else                        the C library */
+ *   exp, log, sin, cos            series_lanes.h in AVX2, but for extreme arguments
+ *   other circle functions        SLEEF in AVX2; its "finz" versions keep the lanes apart
+ *   powers by small halves        multiplications and a square root
+ *   other small fractional ones   series_lanes.h in AVX2
+ *   all else                      the C library */
 #include "kernels/elementary.h"
 
 #include <stdlib.h>
@@ -12,7 +12,7 @@
 #include "kernels/itemwise_lanes.h"
 
 #ifdef APL_AVX2
-#include "kernels/exponent_lanes.h"
+#include "kernels/series_lanes.h"
 #ifdef APL_HAVE_SLEEF
 #include <sleef.h>
 #endif
@@ -42,11 +42,16 @@ INLINE float_lanes in_vectors(apl_elementary function, float_lanes value, lanes 
     if (function == APL_LOG10) return rescaled(natural, M_LOG10E, 0x1.95355baaafad3p-57);
     return natural.high + natural.low;
   }
+  if (function <= APL_COS) {
+    *done = in_sine_range(value);
+    return sine(value, function == APL_COS);
+  }
 #ifdef APL_HAVE_SLEEF
-  static __m256d (*const sleef_functions[])(__m256d) = {
-      [APL_SIN] = Sleef_finz_sind4_u10avx2,   [APL_COS] = Sleef_finz_cosd4_u10avx2,
-      [APL_TAN] = Sleef_finz_tand4_u10avx2,   [APL_ASIN] = Sleef_finz_asind4_u10avx2,
-      [APL_ACOS] = Sleef_finz_acosd4_u10avx2, [APL_ATAN] = Sleef_finz_atand4_u10avx2,
+  static __typeof__(Sleef_finz_tand4_u10avx2) *const sleef_functions[] = {
+      [APL_TAN] = Sleef_finz_tand4_u10avx2,
+      [APL_ASIN] = Sleef_finz_asind4_u10avx2,
+      [APL_ACOS] = Sleef_finz_acosd4_u10avx2,
+      [APL_ATAN] = Sleef_finz_atand4_u10avx2,
       [APL_TANH] = Sleef_finz_tanhd4_u35avx2};
   *done = ~(lanes){0};
   return sleef_functions[function](value);
@@ -106,6 +111,8 @@ KERNEL(of_block) {
   switch (options->variant) {
   case APL_EXP: return map_function(APL_EXP, result, right, count);
   case APL_LOG: return map_function(APL_LOG, result, right, count);
+  case APL_SIN: return map_function(APL_SIN, result, right, count);
+  case APL_COS: return map_function(APL_COS, result, right, count);
   default: return map_function(options->variant, result, right, count);
   }
 }

@@ -1,10 +1,10 @@
-/* Exponential, logarithm and power of floats well inside their range, in AVX2 with fused
- * multiply-add. Inlined in a loop they take less than half the time of a call to SLEEF.
+/* Exponential, logarithm, sine and cosine of floats well inside their range, in AVX2 with fused
+ * multiply-add. Inlined in a loop they are quicker than calls to SLEEF.
  *
- * The leading terms of each series are carried in two floats, so that a result is within 1 unit in
- * the last place, and is exact where the true value is a float. */
-#ifndef APL_KERNELS_EXPONENT_LANES_H
-#define APL_KERNELS_EXPONENT_LANES_H
+ * Each is a Taylor series about a nearby point. The leading terms are carried in two floats, so
+ * that a result is within about 1 unit in the last place. */
+#ifndef APL_KERNELS_SERIES_LANES_H
+#define APL_KERNELS_SERIES_LANES_H
 
 #include "kernels/itemwise_lanes.h"
 
@@ -28,16 +28,19 @@ INLINE float_lanes cubic(const double terms[4], float_lanes value, float_lanes s
                     times_plus(every(terms[1]), value, every(terms[0])));
 }
 
-/* Estrin's scheme, whose chain of dependent steps is a third as long as Horner's. */
-INLINE float_lanes polynomial(const double terms[SERIES_TERMS], float_lanes value) {
+/* These follow Estrin's scheme, whose chain of dependent steps is shorter than Horner's. */
+INLINE float_lanes short_polynomial(const double terms[8], float_lanes value) {
   float_lanes square = value * value;
-  float_lanes fourth = square * square;
-  float_lanes tail =
-      times_plus(cubic(terms + 8, value, square), fourth, cubic(terms + 4, value, square));
-  return times_plus(tail, fourth, cubic(terms, value, square));
+  return times_plus(cubic(terms + 4, value, square), square * square, cubic(terms, value, square));
 }
 
-/* For a `left` that is 0, or has the greater exponent. */
+INLINE float_lanes polynomial(const double terms[SERIES_TERMS], float_lanes value) {
+  float_lanes square = value * value;
+  return times_plus(short_polynomial(terms + 4, value), square * square,
+                    cubic(terms, value, square));
+}
+
+/* For a `left` that is a multiple of the unit in the last place of `right`. */
 INLINE twofold exact_sum(float_lanes left, float_lanes right) {
   float_lanes sum = left + right;
   return (twofold){sum, left - sum + right};
@@ -89,6 +92,34 @@ INLINE twofold logarithm(float_lanes value) {
   float_lanes small = times_plus(ratio_error, times_plus(square, every(2), every(2)),
                                  times_plus(twos, every(LN2_LOW), start.low));
   return (twofold){start.high, times_plus(ratio * square, polynomial(terms, square), small)};
+}
+
+INLINE lanes in_sine_range(float_lanes value) { return (lanes)(absolute(value) < 0x1p20); }
+
+/* The sine of value + quarters×π/2. With value = n×π/2 + r, it is ±sin r or ±cos r. */
+INLINE float_lanes sine(float_lanes value, uint64_t quarters) {
+  static const double quarter_turn[] = {0x1.921fb54442d18p+0, 0x1.1a62633145c07p-54,
+                                        -0x1.f1976b7ed8fbcp-110};
+  static const double sine_terms[] = {
+      -1.0 / 6,        1.0 / 120,        -1.0 / 5040,          1.0 / 362880,
+      -1.0 / 39916800, 1.0 / 6227020800, -1.0 / 1307674368000, 1.0 / 355687428096000};
+  static const double cosine_terms[] = {
+      -1.0 / 2,       1.0 / 24,        -1.0 / 720,         1.0 / 40320,
+      -1.0 / 3628800, 1.0 / 479001600, -1.0 / 87178291200, 1.0 / 20922789888000};
+  float_lanes shifted = times_plus(value, every(M_2_PI), every(UNIT_IN_LAST_PLACE));
+  float_lanes back = UNIT_IN_LAST_PLACE - shifted;
+  float_lanes rough = times_plus(back, every(quarter_turn[0]), value);
+  twofold correction = scaled((twofold){every(quarter_turn[1]), every(quarter_turn[2])}, back);
+  twofold reduced = exact_sum(rough, correction.high);
+  float_lanes rest = reduced.high;
+  float_lanes rest_error = reduced.low + correction.low;
+  float_lanes square = rest * rest;
+  float_lanes odd =
+      rest + times_plus(rest * square, short_polynomial(sine_terms, square), rest_error);
+  float_lanes even = times_plus(square, short_polynomial(cosine_terms, square), every(1));
+  lanes quadrant = (lanes)shifted + quarters;
+  lanes magnitude = (lanes)_mm256_blendv_pd(odd, even, (__m256d)(quadrant << 63));
+  return (float_lanes)(magnitude ^ (quadrant >> 1 << 63));
 }
 
 #endif
