@@ -72,9 +72,9 @@ __attribute__((noinline)) static void offsets(uint32_t *offsets, apl_run run, ap
   }
 }
 
-static void mix(uint32_t *offsets, int64_t count) {
+static void mix(uint32_t *offsets, int64_t count, uint32_t seed) {
   for (int64_t i = 0; i < count; i++) {
-    uint32_t product = offsets[i] * 0x9e3779b1U;
+    uint32_t product = (offsets[i] ^ seed) * 0x9e3779b1U;
     offsets[i] = (product ^ product >> 15) * 0x85ebca6bU;
   }
 }

@@ -92,7 +92,7 @@ typedef struct apl_search_kernels {
   /* An item outside the range gets the offset just past it, which must fit. */
   void (*offsets)(uint32_t *offsets, apl_run run, apl_key_range range);
   /* Scrambles offsets in place, keeping different ones different. */
-  void (*mix)(uint32_t *offsets, int64_t count);
+  void (*mix)(uint32_t *offsets, int64_t count, uint32_t seed);
   /* Widens the range to take in a run of any length. */
   void (*extend)(apl_key_range *range, apl_run run);
   unsigned (*trend)(apl_run run);

@@ -171,11 +171,12 @@ static bool break_ties(const grader *grader, int64_t start, int64_t count, int64
   int64_t limit = start + count;
   while (start < limit) {
     int64_t stop = apl_min(start + APL_POLL_STEP, limit - 1);
-    if (!apl_poll(grader->context, apl_min(stop - start, APL_KEY_BLOCK))) return false;
+    int64_t from = start;
     while (start < stop && (words[start] ^ words[start + 1]) >> row_bits) start++;
     uint64_t key = words[start] >> row_bits;
     int64_t end = start + 1;
     while (end < limit && words[end] >> row_bits == key) end++;
+    if (!apl_poll(grader->context, end - from)) return false;
     bool ended = is_list(grader) && ((key ^ flip) & apl_low_ones(grader->item_bits)) == 0;
     if (end - start > 1 && !ended && !sort_by_keys(grader, start, end - start, part + 1, 0))
       return false;

@@ -104,16 +104,18 @@ static void hash_offsets(void *argument, int64_t start, int64_t count, int worke
   const hashing_job *job = argument;
   uint32_t *hashes = job->hashed->hashes + start;
   job->kernels->offsets(hashes, apl_run_of(job->cells.array, start, count), job->hasher->range);
-  job->kernels->mix(hashes, count);
+  job->kernels->mix(hashes, count, (uint32_t)job->hasher->seed);
 }
 
 static void hash_bytes(void *argument, int64_t start, int64_t count, int worker) {
   (void)worker;
   const hashing_job *job = argument;
   size_t size = (size_t)job->cells.width * apl_item_size(job->cells.array->type);
+  uint64_t seed = job->hasher->seed;
   const uint8_t *row = (const uint8_t *)job->cells.array->data + (size_t)start * size;
   uint32_t *hashes = job->hashed->hashes + start;
-  for (int64_t i = 0; i < count; i++, row += size) hashes[i] = conclude(absorb_bytes(0, row, size));
+  for (int64_t i = 0; i < count; i++, row += size)
+    hashes[i] = conclude(absorb_bytes(seed, row, size));
 }
 
 static void hash_floats(void *argument, int64_t start, int64_t count, int worker) {
@@ -121,12 +123,13 @@ static void hash_floats(void *argument, int64_t start, int64_t count, int worker
   const hashing_job *job = argument;
   apl_hashed hashed = *job->hashed;
   int64_t width = job->cells.width;
+  uint64_t seed = job->hasher->seed;
   const double *floats = job->cells.array->data;
   grid grid = grid_for(job->hasher, spread_of(width));
   for (int64_t i = start; i < start + count; i++) {
     const double *row = floats + apl_hashed_cell(&hashed, i) * width;
     bool on_edge = false;
-    uint64_t hash = absorb(0, float_bucket(grid, row[0], &on_edge));
+    uint64_t hash = absorb(seed, float_bucket(grid, row[0], &on_edge));
     for (int64_t column = 1; column < width; column++)
       hash = absorb(hash, float_bucket(grid, row[column], &on_edge));
     hashed.hashes[i] = conclude(hash);
@@ -215,7 +218,7 @@ static bool hash_any_cells(apl_context *context, apl_hasher *hasher, apl_cells c
                            const apl_hashed *hashed) {
   apl_hashing hashing = hasher->hashing;
   for (int64_t i = 0; i < hashed->count && hasher->hashing == hashing; i++) {
-    walk walk = {.context = context, .hasher = hasher};
+    walk walk = {.context = context, .hasher = hasher, .hash = hasher->seed};
     if (!absorb_items(&walk, cells.array, apl_hashed_cell(hashed, i) * cells.width, cells.width,
                       spread_of(cells.width)))
       return false;

@@ -23,6 +23,7 @@ typedef struct apl_hasher {
   apl_key_range range; /* for offsets */
   double tolerance;
   int round;
+  uint64_t seed; /* unknown to APL code, which so cannot choose values that pile up in a table */
 } apl_hasher;
 
 /* Some of an array's cells, in ascending order, with a hash for each. */

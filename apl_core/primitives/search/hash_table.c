@@ -18,7 +18,7 @@ enum {
   AHEAD = 24,       /* how many cells early a slot is fetched */
   FIRST_BITS = 13,  /* a table starts with at most 2 to this power slots */
   SPARSE_BITS = 16, /* up to this size it is kept sparse, since collisions cost more than room */
-  CROWD = 24,       /* different floats with one hash, from which sorting is quicker */
+  CROWD = 24,       /* different cells with one hash, from which probes are too long */
   FILTER_RATIO = 4, /* of the haystack to the needles, from which a filter pays */
   WIDEST_SHARED = 1 << 18 /* of cells that threads may handle, since they cannot poll */
 };
@@ -110,6 +110,12 @@ static bool make_room(table *table, int64_t done, int64_t count) {
   return resize(table, table->slots ? bits : (int)apl_min(bits, FIRST_BITS + 1));
 }
 
+/* Single floats are left to another method. Other cells go on, with every comparison polled. */
+static void meet_crowd(table *table) {
+  table->crowded = table->hasher.hashing == APL_HASH_FLOATS && table->search->haystack.width == 1;
+  table->shared = false;
+}
+
 SPECIALISED void insert_block(proof proof, table *table, apl_hashed cells, int64_t start,
                               int64_t end) {
   const apl_array *haystack = table->search->haystack.array;
@@ -135,13 +141,8 @@ SPECIALISED void insert_block(proof proof, table *table, apl_hashed cells, int64
       }
       if (first == cell && tolerance > 0 && items_match(table, entry, haystack, cell, tolerance))
         first = entry;
-      if (++others == CROWD && proof == BY_WORD && haystack->type == APL_FLOAT) {
-        table->crowded = true;
-        return;
-      }
-      if (!table->failed && !apl_poll(table->context, 8 * table->search->haystack.width))
-        table->failed = true;
-      if (table->failed) return;
+      if (++others == CROWD) meet_crowd(table);
+      if (table->failed || table->crowded) return;
     }
     if (!slots[at]) {
       slots[at] = (uint64_t)hash << 32 | (uint32_t)(cell + 1);
@@ -334,7 +335,7 @@ bool apl_look_up_by_hash(apl_context *context, const apl_search *search, apl_key
   bool going = hashing != APL_HASH_BYTES || share_bytes(context, &own);
   table table = {.context = context,
                  .search = &own,
-                 .hasher = {hashing, range, search->tolerance, 0},
+                 .hasher = {hashing, range, search->tolerance, .seed = (uintptr_t)positions >> 4},
                  .proof = hashing == APL_HASH_OFFSETS ? BY_HASH : BY_ITEMS,
                  .shared = hashing < APL_HASH_INTEGRAL,
                  .positions = positions};
