@@ -178,7 +178,30 @@ static void pack(void *words, const apl_packing *packing, const int32_t *rows, i
     number_keys(false, words, keys, rest, rows, first, count);
 }
 
-/* ---- Comparing with one value ---- */
+/* ---- Comparing ---- */
+
+static void pair(int32_t *positions, apl_run haystack, apl_run needles, double tolerance) {
+  int64_t cells[APL_FEW_TO_PAIR];
+  int64_t sought[APL_FEW_TO_PAIR];
+  if (haystack.type == APL_FLOAT) {
+    const double *floats = (const double *)haystack.items + haystack.start;
+    for (int64_t i = 0; i < needles.count; i++) {
+      double needle = ((const double *)needles.items)[needles.start + i];
+      int32_t cell = 0;
+      while (cell < haystack.count && !apl_floats_match(floats[cell], needle, tolerance)) cell++;
+      positions[i] = cell;
+    }
+    return;
+  }
+  ordinals(cells, haystack);
+  ordinals(sought, needles);
+  for (int64_t i = 0; i < needles.count; i++) {
+    uint64_t equal = 0;
+    for (int64_t cell = 0; cell < haystack.count; cell++)
+      equal |= (uint64_t)(cells[cell] == sought[i]) << cell;
+    positions[i] = __builtin_ctzll(equal | (uint64_t)1 << haystack.count);
+  }
+}
 
 #ifdef APL_AVX2
 static inline __m256i load(const void *items, int64_t vector) {
@@ -311,6 +334,7 @@ static void test(uint64_t *restrict bits, apl_run run, apl_key_range range, cons
       *bits++ = test_bytes(_mm256_sub_epi8(load(bytes, 0), least), load(table, 0)) |
                 (uint64_t)test_bytes(_mm256_sub_epi8(load(bytes, 1), least), load(table, 0)) << 32;
     }
+    if (run.count == 0) return;
   }
 #endif
   uint32_t block[APL_KEY_BLOCK];
@@ -375,6 +399,7 @@ APL_DEFINE_KERNELS(search) = {.ordinals = ordinals,
                               .trend = trend,
                               .narrow = narrow,
                               .pack = pack,
+                              .pair = pair,
                               .sift = sift,
                               .test = test,
                               .look_up = look_up,

@@ -13,7 +13,7 @@
 /* How many keys a caller handles at a time, on its stack. A multiple of 64. */
 enum { APL_KEY_BLOCK = 1024 };
 
-enum { APL_LEAST_TABLE_BITS = 1024 };
+enum { APL_LEAST_TABLE_BITS = 1024, APL_FEW_TO_PAIR = 32 };
 
 /* Neighbouring floats have neighbouring ordinals. ¯0 has that of 0, and every NaN the last. */
 static inline int64_t apl_float_ordinal(double value) {
@@ -102,6 +102,9 @@ typedef struct apl_search_kernels {
   void (*pack)(void *words, const apl_packing *packing, const int32_t *rows, int64_t first,
                int64_t count);
 
+  /* The position of each needle's first match, or the count of the haystack. Both have at most
+   * APL_FEW_TO_PAIR items, with ordinals that can be compared. */
+  void (*pair)(int32_t *positions, apl_run haystack, apl_run needles, double tolerance);
   /* Clears the bit of each item unless its matching is as `wanted`; a run of any length. */
   void (*sift)(uint64_t *bits, apl_run run, apl_sought sought, bool wanted);
   /* Whole words of bits, each the one in `table` at an item's offset. The table has at least

@@ -8,7 +8,7 @@
  *                                      sorted again, by the next part
  *   anything else                      merge sort
  */
-#include "array/shape.h"
+#include "kernels/compress.h"
 #include "primitives/search/search.h"
 #include "primitives/search/sorting.h"
 
@@ -66,15 +66,22 @@ static void grade_few(const grader *grader, int origin) {
 }
 
 static bool grade_bits(const grader *grader, int origin) {
+  enum { WORDS = 256, STEP = 64 * WORDS };
+  const apl_compress_kernels *kernels = APL_KERNELS(grader->context, compress);
   const apl_array *bits = grader->cells.array;
   int32_t *next = grader->order;
   for (int pass = 0; pass < 2; pass++) {
     uint64_t flip = pass == grader->descending ? ~(uint64_t)0 : 0;
-    for (int64_t start = 0; start < bits->count; start += 64) {
-      uint64_t word = (apl_words(bits)[start / 64] ^ flip) &
-                      apl_low_ones((int)apl_min(64, bits->count - start));
-      for (; word; word &= word - 1) *next++ = (int32_t)(start + origin + __builtin_ctzll(word));
-      if (!apl_poll(grader->context, 64)) return false;
+    for (int64_t start = 0; start < bits->count; start += STEP) {
+      uint64_t words[WORDS];
+      apl_mask mask = {words, apl_min(STEP, bits->count - start), 0};
+      for (int64_t i = 0; i < apl_word_count(mask.count); i++)
+        words[i] = apl_words(bits)[start / 64 + i] ^ flip;
+      if (mask.count % 64) words[mask.count / 64] &= apl_low_ones((int)(mask.count % 64));
+      mask.ones = kernels->count_ones(words, mask.count);
+      kernels->where(sizeof *next, next, start + origin, mask);
+      next += mask.ones;
+      if (!apl_poll(grader->context, mask.count)) return false;
     }
   }
   return true;

@@ -75,7 +75,7 @@ SPECIALISED void record(table *table, int32_t needle, int32_t position) {
 
 static int bits_for(int64_t entries) {
   int dense = apl_bit_length((uint64_t)(entries + entries / 2));
-  return (int)apl_max(dense, apl_min(dense + 2, SPARSE_BITS));
+  return (int)apl_max(dense, apl_min(dense + 3, SPARSE_BITS));
 }
 
 /* Starting after an empty slot keeps the entries of each hash in their order. */

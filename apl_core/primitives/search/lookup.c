@@ -1,18 +1,22 @@
 /* Choosing how to search. Cells are first made as simple as they can be, and then:
  *
+ *   few cells on both sides               every pair is compared
  *   few needles                           a scan of the haystack for each, by vector if possible
  *   a tiny haystack, and bits wanted      a vector scan of the needles for each of its items
  *   integers or characters, small range   a table of bits or of positions (tables.c)
+ *   the firsts of a vector of few values  exact repeats are dropped first (dictionary.c)
  *   anything else                         a hash table (hash_table.c)
  */
 #include "primitives/search/lookup.h"
 
 #include "primitives/search/compare.h"
+#include "primitives/select/select.h"
 
 enum {
   FEW_NEEDLES = 8,
   TINY_HAYSTACK = 6,
-  SMALL_SEARCH = 160, /* pairs of items that cost less to compare than any table does to make */
+  SHORT_HAYSTACK = 160, /* which is not worth simplifying for one needle */
+  LEAST_FOR_DICTIONARY = 1 << 14,
   BITS_PER_CELL = 256,
   ENTRIES_PER_CELL = 8
 };
@@ -77,16 +81,26 @@ static int64_t scan(apl_context *context, const apl_search *search, int64_t need
                                     : scan_by_cell(context, search, needle);
 }
 
+static bool suits_pairing(const apl_search *search) {
+  return search->haystack.count <= APL_FEW_TO_PAIR && search->needles.count <= APL_FEW_TO_PAIR &&
+         search->haystack.width == 1 &&
+         apl_share_ordinals(search->haystack.array, search->needles.array);
+}
+
 static bool suits_scanning(const apl_search *search) {
   int64_t cells = search->haystack.count;
   int64_t needles = search->needles.count;
-  if (can_scan_by_vector(search))
-    return needles <= FEW_NEEDLES ||
-           (needles <= SMALL_SEARCH / 8 && cells <= SMALL_SEARCH / needles);
+  if (can_scan_by_vector(search)) return needles <= FEW_NEEDLES || suits_pairing(search);
   return needles <= 2 || cells <= 1 || (cells <= 6 && needles <= 6);
 }
 
 static bool scan_all(apl_context *context, const apl_search *search, int32_t *positions) {
+  if (suits_pairing(search)) {
+    APL_KERNELS(context, search)
+        ->pair(positions, apl_run_of(search->haystack.array, 0, search->haystack.count),
+               apl_run_of(search->needles.array, 0, search->needles.count), search->tolerance);
+    return true;
+  }
   for (int64_t needle = 0; needle < search->needles.count; needle++) {
     positions[needle] = (int32_t)scan(context, search, needle);
     if (positions[needle] < 0) return false;
@@ -245,7 +259,7 @@ apl_array *apl_look_up(apl_context *context, const apl_search *search) {
     return same < 0 ? NULL : uniform_answer(context, search, same ? 0 : haystack->count);
   }
   if (search->needles.count == 1 &&
-      (can_scan_by_vector(search) || haystack->count < SMALL_SEARCH)) {
+      (can_scan_by_vector(search) || haystack->count < SHORT_HAYSTACK)) {
     int64_t position = scan(context, search, 0);
     return position < 0 ? NULL : uniform_answer(context, search, position);
   }
@@ -285,19 +299,57 @@ static apl_array *list_firsts(apl_context *context, apl_array *self_positions, b
     }
     if (!apl_poll(context, end - done)) return apl_abandon(list);
   }
-  apl_array *result = apl_slice(context, list, 0, 1, &found);
-  apl_release(list);
-  return result;
+  return apl_cut_list(list, found);
 }
 
-static apl_array *firsts_of_simplified(apl_context *context, const apl_search *search,
-                                       apl_key_range range, apl_array **classes) {
-  if (table_covers(search, range, (classes ? ENTRIES_PER_CELL : BITS_PER_CELL) / 2))
-    return apl_find_firsts_in_table(context, search->haystack.array, range, classes);
+/* Completes a search whose exact firsts, and exact classes if wanted, are known: with a tolerance,
+ * some of those may yet merge. */
+static apl_array *merge_firsts(apl_context *context, apl_array *array, apl_array *exact_firsts,
+                               apl_array *exact_classes, apl_array **classes) {
+  apl_array *items = apl_slice(context, array, 0, 1, &array->count);
+  apl_array *values = items ? apl_gather(context, items, exact_firsts) : NULL;
+  apl_array *merged = NULL;
+  apl_array *kept = values ? apl_find_firsts(context, apl_cells_of(values), &merged) : NULL;
+  apl_array *firsts = kept ? apl_gather(context, exact_firsts, kept) : NULL;
+  if (firsts && classes) {
+    *classes = kept->count == values->count ? apl_retain(exact_classes)
+                                            : apl_gather(context, merged, exact_classes);
+    if (!*classes) firsts = apl_abandon(firsts);
+  }
+  apl_release(items);
+  apl_release(values);
+  apl_release(merged);
+  apl_release(kept);
+  return firsts;
+}
+
+static apl_array *firsts_by_positions(apl_context *context, const apl_search *search,
+                                      apl_key_range range, apl_array **classes) {
   apl_array *positions = find_positions(context, search, range);
   apl_array *firsts = positions ? list_firsts(context, positions, classes) : NULL;
   if (firsts && classes) *classes = apl_retain(positions);
   apl_release(positions);
+  return firsts;
+}
+
+static apl_array *firsts_of_simplified(apl_context *context, const apl_search *search,
+                                       apl_key_range range, apl_array **classes) {
+  apl_array *array = search->haystack.array;
+  int64_t places = (classes ? ENTRIES_PER_CELL : BITS_PER_CELL) / 2;
+  if (table_covers(search, range, places))
+    return apl_find_firsts_in_table(context, array, range, classes);
+  if (search->haystack.width > 1 || array->count <= LEAST_FOR_DICTIONARY ||
+      !apl_has_ordinals(array))
+    return firsts_by_positions(context, search, range, classes);
+
+  apl_array *exact_classes = classes ? apl_new_vector(context, APL_INT16, array->count) : NULL;
+  apl_array *exact_firsts = NULL;
+  apl_array *firsts = NULL;
+  if ((exact_classes || !classes) && apl_drop_repeats(context, array, &exact_firsts, exact_classes))
+    firsts = exact_firsts ? merge_firsts(context, array, exact_firsts, exact_classes, classes)
+                          : firsts_by_positions(context, search, range, classes);
+  apl_release(exact_classes);
+  apl_release(exact_firsts);
   return firsts;
 }
 

@@ -48,6 +48,13 @@ static inline apl_type apl_entry_type(int64_t greatest) {
   return apl_integer_type(apl_max(greatest, 2));
 }
 
+/* ---- dictionary.c: reals or characters with few values ---- */
+
+/* Finds the firsts, and fills an INT16 vector of classes unless it is NULL, with no tolerance.
+ * *firsts is NULL if there proved to be many values. */
+bool apl_drop_repeats(apl_context *context, const apl_array *array, apl_array **firsts,
+                      apl_array *classes);
+
 /* ---- hash_table.c: anything. It gives APL_POSITIONS from 0, whatever the search asks for. ---- */
 
 /* `range` is the haystack's if its cells are single integers or characters, and otherwise empty. */
@@ -57,6 +64,12 @@ bool apl_look_up_by_hash(apl_context *context, const apl_search *search, apl_key
 /* ---- crowded.c: floats, when so many are nearly equal that hashing cannot part them ---- */
 
 bool apl_look_up_in_order(apl_context *context, const apl_search *search, int32_t *positions);
+
+/* Shortens a new vector of positions in place. */
+static inline apl_array *apl_cut_list(apl_array *list, int64_t count) {
+  list->count = list->shape[0] = count;
+  return list;
+}
 
 static inline bool apl_is_self_search(const apl_search *search) {
   return search->haystack.array == search->needles.array;

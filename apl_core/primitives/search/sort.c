@@ -6,6 +6,7 @@
  *   anything else                     a grade, and then a gather
  */
 #include "array/threads.h"
+#include "kernels/compress.h"
 #include "kernels/convert.h"
 #include "primitives/search/search.h"
 #include "primitives/search/sorting.h"
@@ -36,9 +37,8 @@ static void count_block(void *argument, int64_t start, int64_t count, int worker
   const sorter *sorter = argument;
   uint32_t *counts = sorter->counts + worker * (span_of(sorter) + 8) * LANES;
   if (sorter->array->type == APL_BIT) {
-    uint32_t ones = 0;
-    for (int64_t word = start / 64; word < apl_word_count(start + count); word++)
-      ones += (uint32_t)__builtin_popcountll(apl_words(sorter->array)[word]);
+    uint32_t ones = (uint32_t)APL_KERNELS(sorter->context, compress)
+                        ->count_ones(apl_words(sorter->array) + start / 64, count);
     counts[0] += (uint32_t)count - ones;
     counts[LANES] += ones;
     return;
@@ -69,7 +69,7 @@ static bool sort_by_counting(sorter *sorter) {
   apl_context *context = sorter->context;
   int64_t span = span_of(sorter);
   int64_t stride = (span + 8) * LANES; /* workers do not share a cache line */
-  int64_t work = sorter->array->count / (sorter->array->type == APL_BIT ? 32 : 2);
+  int64_t work = sorter->array->count / (sorter->array->type == APL_BIT ? 128 : 2);
   int workers = apl_worker_count(context, work);
   sorter->counts = apl_allocate_zeroed(context, workers * stride, sizeof(uint32_t));
   bool going =

@@ -6,6 +6,8 @@
  */
 #include "primitives/search/lookup.h"
 
+enum { MANY_REPEATS = 64 }; /* items for each offset, from which finding the firsts pays */
+
 static int64_t span_of(apl_key_range range) { return (int64_t)apl_range_extent(range) + 1; }
 
 static uint32_t *new_bit_table(apl_context *context, apl_key_range range) {
@@ -124,9 +126,33 @@ apl_array *apl_translate(apl_context *context, const apl_array *array, apl_key_r
                                                                             : apl_abandon(result);
 }
 
+/* Gives the entry of each first item its position plus `origin`, or if `classes` its class. */
+static bool enter_firsts(apl_context *context, apl_array *table, const apl_array *array,
+                         apl_key_range range, const apl_array *firsts, bool classes, int origin) {
+  for (int64_t i = 0; i < firsts->count; i++) {
+    int64_t position = ((const int32_t *)firsts->data)[i];
+    apl_set_integer(table, apl_ordinal(array->data, array->type, position) - range.least,
+                    classes ? i : position + origin);
+    if (!apl_poll(context, 4)) return false;
+  }
+  return true;
+}
+
+static bool enter_few_positions(apl_context *context, apl_array *table, const apl_search *search,
+                                apl_key_range range) {
+  const apl_array *array = search->haystack.array;
+  apl_array *firsts = apl_find_firsts_in_table(context, array, range, NULL);
+  bool entered =
+      firsts && enter_firsts(context, table, array, range, firsts, false, search->origin);
+  apl_release(firsts);
+  return entered;
+}
+
 /* Written from the last item back, so that the first position is the one that stays. */
 static bool enter_positions(apl_context *context, apl_array *table, const apl_search *search,
                             apl_key_range range) {
+  if (search->haystack.count > MANY_REPEATS * span_of(range))
+    return enter_few_positions(context, table, search, range);
   uint32_t offsets[APL_KEY_BLOCK];
   for (int64_t end = search->haystack.count; end > 0; end -= APL_KEY_BLOCK) {
     int64_t start = apl_max(end - APL_KEY_BLOCK, 0);
@@ -175,12 +201,9 @@ apl_array *apl_look_up_in_table(apl_context *context, const apl_search *search,
 static apl_array *classes_of(apl_context *context, const apl_array *array, apl_key_range range,
                              const apl_array *firsts) {
   apl_array *table = apl_new_vector(context, apl_entry_type(firsts->count - 1), span_of(range));
-  for (int64_t i = 0; table && i < firsts->count; i++) {
-    int64_t ordinal = apl_ordinal(array->data, array->type, ((int32_t *)firsts->data)[i]);
-    apl_set_integer(table, ordinal - range.least, i);
-    if (!apl_poll(context, 4)) return apl_abandon(table);
-  }
-  apl_array *classes = table ? apl_translate(context, array, range, table, 1, &array->count) : NULL;
+  apl_array *classes = table && enter_firsts(context, table, array, range, firsts, true, 0)
+                           ? apl_translate(context, array, range, table, 1, &array->count)
+                           : NULL;
   apl_release(table);
   return classes;
 }
@@ -190,11 +213,9 @@ apl_array *apl_find_firsts_in_table(apl_context *context, const apl_array *array
   apl_array *list = apl_new_vector(context, APL_INT32, apl_min(array->count, span_of(range)) + 1);
   if (!list) return NULL;
   marking marks = {.table = new_bit_table(context, range), .firsts = list->data};
-  apl_array *firsts = marks.table && mark(context, &marks, array, range)
-                          ? apl_slice(context, list, 0, 1, &marks.found)
-                          : NULL;
+  bool marked = marks.table && mark(context, &marks, array, range);
   apl_free(context, marks.table);
-  apl_release(list);
+  apl_array *firsts = marked ? apl_cut_list(list, marks.found) : apl_abandon(list);
   if (!firsts || !classes) return firsts;
   *classes = classes_of(context, array, range, firsts);
   return *classes ? firsts : apl_abandon(firsts);
