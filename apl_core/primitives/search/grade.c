@@ -3,7 +3,7 @@
  *   a few numbers or characters        each is ranked against all the others
  *   a vector that is already sorted    no sorting
  *   bits                               the positions of the zeros and of the ones
- *   reals or characters, in rows of    a radix sort of words that hold a key above a position. The
+ *   numbers or characters, in rows of  a radix sort of words that hold a key above a position. The
  *   any width or in a list of vectors  key is as much of a cell as fits; cells that tie on it are
  *                                      sorted again, by the next part
  *   anything else                      merge sort
@@ -276,9 +276,20 @@ static bool grade_vector(grader *grader, int origin) {
          grade_by_keys(grader, 1, origin);
 }
 
+static bool grade(grader *grader, int origin);
+
+/* Complex numbers are in the order of their parts, taken as a row of floats. */
+static bool grade_complex(grader grader, int origin) {
+  const apl_array *array = grader.cells.array;
+  apl_array parts = {.count = 2 * array->count, .data = array->data, .type = APL_FLOAT};
+  grader.cells = (apl_cells){&parts, grader.cells.count, 2 * grader.cells.width};
+  return grade(&grader, origin);
+}
+
 static bool grade(grader *grader, int origin) {
   apl_cells cells = grader->cells;
   if (cells.array->count == 0) return fill_order(grader, origin, 1);
+  if (cells.array->type == APL_COMPLEX) return grade_complex(*grader, origin);
   if (cells.width == 1 && apl_has_ordinals(cells.array)) return grade_vector(grader, origin);
   if (cells.count > FEW_TO_MERGE) {
     if (apl_has_ordinals(cells.array))

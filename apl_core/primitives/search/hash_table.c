@@ -43,6 +43,12 @@ typedef struct table {
 static inline uint32_t slot_hash(uint64_t slot) { return (uint32_t)(slot >> 32); }
 static inline int32_t slot_cell(uint64_t slot) { return (int32_t)(uint32_t)slot - 1; }
 
+/* A probe often runs on into the next cache line. */
+SPECIALISED void fetch_slots(const uint64_t *slots, uint64_t at, uint64_t mask) {
+  __builtin_prefetch(&slots[at]);
+  __builtin_prefetch(&slots[(at + 5) & mask]);
+}
+
 static bool items_match(table *table, int64_t entry, const apl_array *array, int64_t cell,
                         double tolerance) {
   const apl_array *haystack = table->search->haystack.array;
@@ -126,7 +132,7 @@ SPECIALISED void insert_block(proof proof, table *table, apl_hashed cells, int64
   uint64_t mask = ((uint64_t)1 << table->bits) - 1;
   int64_t added = 0;
   for (int64_t i = start; i < end; i++) {
-    if (i + AHEAD < cells.count) __builtin_prefetch(&slots[cells.hashes[i + AHEAD] >> shift]);
+    if (i + AHEAD < cells.count) fetch_slots(slots, cells.hashes[i + AHEAD] >> shift, mask);
     uint32_t hash = cells.hashes[i];
     int32_t cell = apl_hashed_cell(&cells, i);
     int32_t first = cell;
@@ -212,7 +218,7 @@ SPECIALISED void probe_needles(proof proof, table *table, int64_t start, int64_t
   int shift = 32 - table->bits;
   uint64_t mask = ((uint64_t)1 << table->bits) - 1;
   for (int64_t i = start; i < end; i++) {
-    if (i + AHEAD < needles.count) __builtin_prefetch(&slots[needles.hashes[i + AHEAD] >> shift]);
+    if (i + AHEAD < needles.count) fetch_slots(slots, needles.hashes[i + AHEAD] >> shift, mask);
     uint32_t hash = needles.hashes[i];
     int32_t needle = apl_hashed_cell(&needles, i);
     uint64_t at = hash >> shift;

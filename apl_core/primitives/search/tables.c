@@ -101,7 +101,7 @@ static apl_array *test_needles(apl_context *context, const apl_search *search, a
   table_job job = {APL_KERNELS(context, search), needles, range, table, result,
                    search->answer == APL_ABSENCE};
   int64_t work = apl_item_size(needles->type) == 1
-                     ? result->count / 24
+                     ? result->count / 32
                      : reading_work(result->count, span_of(range) / 8);
   if (!apl_in_blocks(context, result->count, work, test_block, &job)) return apl_abandon(result);
   apl_clear_tail(result);
