@@ -79,6 +79,15 @@ static void mix(uint32_t *offsets, int64_t count, uint32_t seed) {
   }
 }
 
+static void prefixes(uint32_t *restrict prefixes, const uint32_t *hashes, int64_t count,
+                     int shift) {
+  for (int64_t i = 0; i < count; i++) prefixes[i] = hashes[i] >> shift;
+}
+
+static void progression(int32_t *positions, int64_t count, int32_t first, int32_t step) {
+  for (int64_t i = 0; i < count; i++, first += step) positions[i] = first;
+}
+
 static apl_key_range byte_range(const uint8_t *bytes, int64_t count) {
   uint8_t least = UINT8_MAX;
   uint8_t greatest = 0;
@@ -395,6 +404,8 @@ static void intervals(int32_t *restrict intervals, apl_run run, const int64_t *e
 APL_DEFINE_KERNELS(search) = {.ordinals = ordinals,
                               .offsets = offsets,
                               .mix = mix,
+                              .prefixes = prefixes,
+                              .progression = progression,
                               .extend = extend,
                               .trend = trend,
                               .narrow = narrow,

@@ -93,6 +93,9 @@ typedef struct apl_search_kernels {
   void (*offsets)(uint32_t *offsets, apl_run run, apl_key_range range);
   /* Scrambles offsets in place, keeping different ones different. */
   void (*mix)(uint32_t *offsets, int64_t count, uint32_t seed);
+  void (*prefixes)(uint32_t *prefixes, const uint32_t *hashes, int64_t count, int shift);
+  /* Of any count. */
+  void (*progression)(int32_t *positions, int64_t count, int32_t first, int32_t step);
   /* Widens the range to take in a run of any length. */
   void (*extend)(apl_key_range *range, apl_run run);
   unsigned (*trend)(apl_run run);

@@ -178,6 +178,17 @@ bool apl_pack_rows(apl_context *context, apl_cells *left, apl_cells *right) {
          (left == right || pack_cells(context, right, range, item_bits));
 }
 
+bool apl_fill_positions(apl_context *context, int32_t *positions, int64_t count, int64_t first,
+                        int step) {
+  for (int64_t done = 0; done < count; done += APL_POLL_STEP) {
+    int64_t run = apl_min(APL_POLL_STEP, count - done);
+    APL_KERNELS(context, search)
+        ->progression(positions + done, run, (int32_t)(first + done * step), step);
+    if (!apl_poll(context, run)) return false;
+  }
+  return true;
+}
+
 typedef struct blocks {
   apl_block_task run;
   void *job;

@@ -65,6 +65,10 @@ bool apl_pack_rows(apl_context *context, apl_cells *left, apl_cells *right);
 /* A word for each of the first `count` rows. */
 bool apl_pack_words(apl_context *context, void *words, const apl_packing *packing, int64_t count);
 
+/* first, first + step, … */
+bool apl_fill_positions(apl_context *context, int32_t *positions, int64_t count, int64_t first,
+                        int step);
+
 /* Replaces an owned array by its conversion. */
 bool apl_convert_cells(apl_context *context, apl_cells *cells, apl_type type);
 

@@ -28,21 +28,8 @@ typedef struct grader {
   uint64_t *words, *sorted;
 } grader;
 
-typedef struct counting_job {
-  int32_t *order;
-  int32_t first, step;
-} counting_job;
-
-static void count_block(void *argument, int64_t start, int64_t count, int worker) {
-  (void)worker;
-  counting_job job = *(const counting_job *)argument;
-  for (int64_t i = start; i < start + count; i++) job.order[i] = job.first + job.step * (int32_t)i;
-}
-
 static bool fill_order(const grader *grader, int64_t first, int step) {
-  counting_job job = {grader->order, (int32_t)first, step};
-  int64_t count = grader->cells.count;
-  return apl_in_blocks(grader->context, count, count / 4, count_block, &job);
+  return apl_fill_positions(grader->context, grader->order, grader->cells.count, first, step);
 }
 
 static bool add_origin(const grader *grader, int origin) {

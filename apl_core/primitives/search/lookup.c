@@ -5,7 +5,7 @@
  *   a tiny haystack, and bits wanted      a vector scan of the needles for each of its items
  *   integers or characters, small range   a table of bits or of positions (tables.c)
  *   the firsts of a vector of few values  exact repeats are dropped first (dictionary.c)
- *   anything else                         a hash table (hash_table.c)
+ *   anything else                         hashing (hashed.c)
  */
 #include "primitives/search/lookup.h"
 

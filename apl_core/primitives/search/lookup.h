@@ -55,7 +55,7 @@ static inline apl_type apl_entry_type(int64_t greatest) {
 bool apl_drop_repeats(apl_context *context, const apl_array *array, apl_array **firsts,
                       apl_array *classes);
 
-/* ---- hash_table.c: anything. It gives APL_POSITIONS from 0, whatever the search asks for. ---- */
+/* ---- hashed.c: anything. It gives APL_POSITIONS from 0, whatever the search asks for. ---- */
 
 /* `range` is the haystack's if its cells are single integers or characters, and otherwise empty. */
 bool apl_look_up_by_hash(apl_context *context, const apl_search *search, apl_key_range range,

@@ -76,6 +76,32 @@ static void assign_places(const deal *deal) {
   }
 }
 
+static deal plan_deal(apl_context *context, apl_words_run source, apl_words_run target) {
+  int64_t length = apl_max(LEAST_CHUNK, source.count / MOST_CHUNKS);
+  return (deal){APL_KERNELS(context, sort), source, target, .chunk_length = length,
+                .chunk_count = (source.count + length - 1) / length};
+}
+
+/* The caller frees the places. */
+static bool run_deal(apl_context *context, deal *deal) {
+  int64_t count = deal->source.count;
+  deal->places = apl_allocate(context, deal->chunk_count << deal->digit.bits, sizeof *deal->places);
+  if (!deal->places || !apl_parallel(context, deal->chunk_count, count, count_chunk, deal))
+    return false;
+  assign_places(deal);
+  return apl_parallel(context, deal->chunk_count, 2 * count, scatter_chunk, deal);
+}
+
+bool apl_deal_words(apl_context *context, void *target, apl_words_run words, apl_digit digit,
+                    uint32_t *ends) {
+  deal deal = plan_deal(context, words, (apl_words_run){target, words.count, words.wide});
+  deal.digit = digit;
+  bool dealt = run_deal(context, &deal);
+  if (dealt) memcpy(ends, places_of(&deal, deal.chunk_count - 1), sizeof *ends << digit.bits);
+  apl_free(context, deal.places);
+  return dealt;
+}
+
 /* After the scattering, the last chunk's places are the ends of the buckets. */
 static apl_words_run bucket_of(const deal *deal, apl_words_run words, int64_t value) {
   const uint32_t *ends = places_of(deal, deal->chunk_count - 1);
@@ -128,13 +154,9 @@ static bool survey(apl_context *context, deal *deal, int *high) {
 static bool sort_large(apl_context *context, apl_words_run source, apl_words_run target, int low,
                        int high, bool moving) {
   int64_t count = source.count;
-  deal deal = {APL_KERNELS(context, sort),
-               source,
-               target,
-               low,
-               moving,
-               .chunk_length = apl_max(LEAST_CHUNK, count / MOST_CHUNKS)};
-  deal.chunk_count = (count + deal.chunk_length - 1) / deal.chunk_length;
+  deal deal = plan_deal(context, source, target);
+  deal.low = low;
+  deal.moving = moving;
   if (high == 0 && !survey(context, &deal, &high)) return false;
   int bits = high - deal.low;
   if (bits == 0)
@@ -142,12 +164,7 @@ static bool sort_large(apl_context *context, apl_words_run source, apl_words_run
   if (bits > APL_DIGIT_BITS)
     bits = (int)apl_min(apl_max(apl_bit_length((uint64_t)count) - BUCKET_BITS, 6), APL_DIGIT_BITS);
   deal.digit = (apl_digit){high - bits, bits};
-
-  deal.places = apl_allocate(context, deal.chunk_count << bits, sizeof *deal.places);
-  bool going = deal.places && apl_parallel(context, deal.chunk_count, count, count_chunk, &deal);
-  if (going) assign_places(&deal);
-  going = going && apl_parallel(context, deal.chunk_count, 2 * count, scatter_chunk, &deal) &&
-          sort_buckets(context, &deal);
+  bool going = run_deal(context, &deal) && sort_buckets(context, &deal);
   apl_free(context, deal.places);
   return going;
 }
