@@ -86,7 +86,7 @@ static bool scale_exactly(double magnitude, int power, uint64_t *whole) {
 /* Finds digits ÷ 10^power. The quotient keeps over 60 bits, and its lowest records any remainder,
  * so that the conversion to a double is the only rounding. */
 static bool divide_exactly(uint64_t digits, int64_t power, double *value) {
-  if (power < 0 || power > MAX_POWER_OF_FIVE) return false;
+  if (power <= 0 || power > MAX_POWER_OF_FIVE) return false;
   uint64_t divisor = power_of_five((int)power);
   int shift = __builtin_clzll(digits) + 62 - __builtin_clzll(divisor);
   uint128 dividend = (uint128)digits << shift;
@@ -140,7 +140,7 @@ static double nearest_to_text(char *digits, char *end, int64_t scale) {
 /* The double nearest to digits × 10^scale. */
 static inline double nearest_double(uint64_t digits, int64_t scale) {
   double value = 0;
-  if (digits == 0) return 0;
+  if (digits == 0 || scale == 0) return (double)digits;
   if (digits < (uint64_t)1 << 53 && scale >= -WORD_DIGITS && scale <= WORD_DIGITS) {
     value = (double)(int64_t)digits;
     return scale < 0 ? value / (double)powers_of_ten[-scale] : value * (double)powers_of_ten[scale];

@@ -118,11 +118,7 @@ static apl_encoding unmarked_encoding(const char *bytes, int64_t length) {
   return zeros[0] > length / 8 && zeros[0] > 4 * zeros[1] ? APL_UTF_16BE : APL_ANY_ENCODING;
 }
 
-bool apl_open_source(apl_context *context, apl_source *source, FILE *file, apl_encoding encoding) {
-  *source = (apl_source){.file = file, .encoding = encoding, .text.context = context};
-  source->raw = apl_allocate(context, APL_FILE_STEP, 1);
-  int64_t length = source->raw ? read_raw(source, 0) : -1;
-  if (length < 0) return false;
+static bool find_encoding(apl_context *context, apl_source *source, int64_t length) {
   if (starts_with(source, length, "PK\3\4", 4) || starts_with(source, length, "\x1f\x8b", 2) ||
       starts_with(source, length, "\xd0\xcf\x11\xe0", 4))
     return apl_refuse(context, APL_DOMAIN_ERROR,
@@ -130,12 +126,23 @@ bool apl_open_source(apl_context *context, apl_source *source, FILE *file, apl_e
   if (starts_with(source, length, "\xff\xfe\0\0", 4) ||
       starts_with(source, length, "\0\0\xfe\xff", 4))
     return apl_refuse(context, APL_DOMAIN_ERROR, "this is UTF-32: save it as UTF-8");
-  apl_encoding marked = starts_with(source, length, "\xff\xfe", 2)   ? APL_UTF_16LE
-                        : starts_with(source, length, "\xfe\xff", 2) ? APL_UTF_16BE
-                                                                     : APL_ANY_ENCODING;
-  source->mark_size = marked ? 2 : starts_with(source, length, "\xef\xbb\xbf", 3) ? 3 : 0;
-  if (!encoding) source->encoding = marked ? marked : unmarked_encoding(source->raw, length);
+  source->encoding = starts_with(source, length, "\xff\xfe", 2) ? APL_UTF_16LE
+                     : starts_with(source, length, "\xfe\xff", 2)
+                         ? APL_UTF_16BE
+                         : unmarked_encoding(source->raw, length);
   return source->encoding || choose_byte_encoding(context, source);
+}
+
+bool apl_open_source(apl_context *context, apl_source *source, FILE *file, apl_encoding encoding) {
+  *source = (apl_source){.file = file, .encoding = encoding, .text.context = context};
+  source->raw = apl_allocate(context, APL_FILE_STEP, 1);
+  int64_t length = source->raw ? read_raw(source, 0) : -1;
+  if (length < 0) return false;
+  if (starts_with(source, length, "\xef\xbb\xbf", 3)) source->mark_size = 3;
+  if (encoding != APL_UTF_8 &&
+      (starts_with(source, length, "\xff\xfe", 2) || starts_with(source, length, "\xfe\xff", 2)))
+    source->mark_size = 2;
+  return encoding || find_encoding(context, source, length);
 }
 
 void apl_close_source(apl_source *source) {

@@ -47,7 +47,7 @@ static char *write_float(char *target, double value, const apl_csv_options *opti
 /* Whether a text holds what a reader could take for a separator, padding or a byte-order mark. */
 static bool needs_quotes(const char *start, const char *end, char separator) {
   for (const char *at = start; at < end; at++)
-    if (*at == separator || (*at && strchr("\"\n\r,;\t|", *at))) return true;
+    if (*at == separator || (uint8_t)*at < ' ' || strchr("\",;|", *at)) return true;
   size_t length = (size_t)(end - start);
   return *start == ' ' || end[-1] == ' ' || memmem(start, length, "\u00a0", 2) ||
          memmem(start, length, "\ufeff", 3);

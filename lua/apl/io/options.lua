@@ -120,7 +120,9 @@ local OPTIONS = {
 
 ---@param caller string
 ---@param message string
-local function refuse(caller, message) error(("DOMAIN ERROR: %s: %s"):format(caller, message), 0) end
+local function refuse(caller, message)
+  error(("DOMAIN ERROR: %s: %s"):format(caller, message), 0)
+end
 
 --- Converts one argument, or raises an error that says what it must be.
 ---@param caller string
