@@ -5,7 +5,7 @@
 #include "primitives/arguments.h"
 #include "primitives/scalar/scalar.h"
 
-enum { WORK_OF_A_CALL = 32 };
+enum { WORK_OF_A_CALL = 32, FUSE_FROM = 2048 };
 
 static apl_array *needs_left(apl_context *context, const char *name) {
   return apl_fail(context, APL_SYNTAX_ERROR, "%s needs a left argument", name);
@@ -49,11 +49,25 @@ static apl_array *feed_argument(apl_context *context, const apl_function *compos
   return feed.through ? apl_apply(context, feed.through, NULL, source) : apl_retain(source);
 }
 
+/* A failed attempt is made again, so nothing that it calls may leave a trace: no random numbers,
+ * and no objects, whose arithmetic may be the host's. */
+static bool worth_fusing(const apl_function *function, const apl_array *left,
+                         const apl_array *right) {
+  return function->scalar_count > 1 && apl_max(right->count, left ? left->count : 0) >= FUSE_FROM &&
+         !function->random && !function->has_objects && !right->has_objects &&
+         !(left && left->has_objects);
+}
+
 static apl_array *call_composition(apl_context *context, const apl_function *function,
                                    apl_array *left, apl_array *right) {
   apl_wiring wiring = apl_wiring_of(function, left != NULL);
   if (!wiring.root) return takes_no_left(context, "a function with a bound argument");
   if (!apl_poll(context, WORK_OF_A_CALL)) return NULL;
+  if (worth_fusing(function, left, right)) {
+    context->error = APL_OK;
+    apl_array *result = apl_fuse(context, function, left, right);
+    if (result || apl_was_stopped(context)) return result;
+  }
   apl_array *new_right = feed_argument(context, function, wiring.right, left, right);
   if (!new_right) return NULL;
   apl_array *new_left = NULL;

@@ -31,6 +31,11 @@ int apl_fold_axis(apl_context *context, const apl_function *fold, int rank);
 apl_array *apl_apply_taking(apl_context *context, const apl_function *function, apl_array *left,
                             apl_array *right);
 
+/* A composition with its scalar functions fused. NULL after an error that need not be the first, or
+ * if it is too long. */
+apl_array *apl_fuse(apl_context *context, const apl_function *function, apl_array *left,
+                    apl_array *right);
+
 /* Runs a loop to its end and frees it, passing NULL through. Each call is of `operand`, whose
  * result is then reduced by `reduction` unless that is NULL. */
 apl_array *apl_drive(apl_context *context, apl_loop *loop, const apl_function *operand,

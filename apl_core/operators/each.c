@@ -1,9 +1,11 @@
 /* Each and outer product: an operand between items. */
 #include "array/items.h"
 #include "array/shape.h"
-#include "operators/apply.h"
+#include "operators/batch/batch.h"
 #include "operators/stepping.h"
 #include "primitives/scalar/scalar.h"
+#include "primitives/select/select.h"
+#include "primitives/structure/structure.h"
 
 static apl_array *item_or_prototype(apl_context *context, apl_array *array, int64_t index) {
   if (array->count == 0) return apl_prototype(context, array);
@@ -27,6 +29,15 @@ apl_loop *apl_each_loop(apl_context *context, apl_array *left, apl_array *right)
 
 apl_array *apl_each(apl_context *context, const apl_function *operand, apl_array *left,
                     apl_array *right) {
+  const apl_array *like = left ? apl_conform(context, left, right) : right;
+  if (!like) return NULL;
+  if (apl_may_batch(context, operand, like->count)) {
+    apl_frame frame = apl_frame_of(like->shape, like->rank);
+    apl_array *result =
+        apl_batch_frame(context, operand, APL_AS_ITEMS, &frame, apl_item_values(context, left),
+                        apl_item_values(context, right));
+    if (result || apl_was_stopped(context)) return result;
+  }
   return apl_drive(context, apl_each_loop(context, left, right), operand, NULL);
 }
 
@@ -49,9 +60,34 @@ apl_loop *apl_outer_loop(apl_context *context, apl_array *left, apl_array *right
   return apl_new_loop(context, &class, &frame, left, right);
 }
 
+/* The left and right items of every pair, as two arrays of the result's shape. */
+static apl_array *batch_outer(apl_context *context, const apl_function *operand, apl_array *left,
+                              apl_array *right) {
+  apl_frame frame = outer_frame(left, right);
+  apl_array *rights = apl_reshape_to(context, right, frame.rank, frame.shape);
+  apl_array *columns = rights ? apl_integer(context, right->count) : NULL;
+  apl_array *items = columns ? apl_ravel(context, left) : NULL;
+  apl_array *lefts = items ? apl_replicate(context, columns, items) : NULL;
+  apl_array *result = NULL;
+  if (lefts)
+    result = apl_batch_frame(context, operand, APL_AS_ITEMS, &frame,
+                             apl_item_values(context, lefts), apl_item_values(context, rights));
+  apl_release(lefts);
+  apl_release(items);
+  apl_release(columns);
+  apl_release(rights);
+  return result;
+}
+
 apl_array *apl_outer(apl_context *context, const apl_function *operand, apl_array *left,
                      apl_array *right) {
   apl_scalar_op op = apl_scalar_op_of(operand, true);
   if (op) return apl_scalar_outer(context, op, left, right);
+  bool simple = apl_storage_type(left) != APL_BOXED && apl_storage_type(right) != APL_BOXED;
+  if (simple && left->count > 0 && right->count > 0 &&
+      apl_may_batch(context, operand, apl_max(left->count, right->count))) {
+    apl_array *result = batch_outer(context, operand, left, right);
+    if (result || apl_was_stopped(context)) return result;
+  }
   return apl_drive(context, apl_outer_loop(context, left, right), operand, NULL);
 }

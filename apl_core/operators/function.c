@@ -1,6 +1,7 @@
 /* Making function trees, and what is known of one before it runs. */
 #include <string.h>
 
+#include "array/items.h"
 #include "operators/apply.h"
 
 static const struct {
@@ -45,6 +46,7 @@ static apl_function *new_function(apl_context *context, apl_form form, apl_array
   if (!function) return NULL;
   *function = (apl_function){
       .references = 1, .context = context, .form = form, .depth = 1, .array = apl_retain(array)};
+  function->has_objects = array && array->has_objects;
   return function;
 }
 
@@ -58,6 +60,7 @@ apl_function *apl_primitive_function(apl_context *context, const apl_primitive *
   if (!axis) {
     function->verbs[0] = verb_of(monadic);
     function->verbs[1] = verb_of(dyadic);
+    function->scalar_count = apl_scalar_op_of(function, false) || apl_scalar_op_of(function, true);
   }
   return function;
 }
@@ -72,6 +75,8 @@ apl_function *apl_derive(apl_context *context, apl_form form, apl_function *cons
     operand->references++;
     function->operands[i] = operand;
     function->random |= operand->random;
+    function->has_objects |= operand->has_objects;
+    function->scalar_count = (int)apl_min(2, function->scalar_count + operand->scalar_count);
     if (operand->depth >= function->depth) function->depth = operand->depth + 1;
   }
   if (function->depth <= APL_MAX_FUNCTION_DEPTH) return function;

@@ -66,6 +66,8 @@ typedef struct apl_function {
   apl_array *array;
   apl_verb verbs[2]; /* monadic and dyadic; OTHER unless it is a primitive with no axis */
   bool random;       /* two calls may differ */
+  bool has_objects;  /* in an array anywhere in the tree */
+  int scalar_count;  /* scalar functions anywhere in the tree, counted up to 2 */
 } apl_function;
 
 enum { APL_MAX_FUNCTION_DEPTH = 32 };

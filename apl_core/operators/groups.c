@@ -1,11 +1,18 @@
 /* Passes over the classes of major cells. Each reads them a block at a time, widened to one type.
- */
+ *
+ *  - Cells are brought together by a counting sort.
+ *  - Integer sums, extremes, and ∧ ∨ of bits, go straight into one total for each group.
+ *  - Float sums and products depend on their order, so each group is first brought together, and
+ *    then folded as any vector would be. */
 #include "operators/groups.h"
 
 #include "array/items.h"
 #include "array/shape.h"
 #include "kernels/convert.h"
+#include "kernels/fold.h"
 #include "operators/results.h"
+#include "primitives/reduce/fold.h"
+#include "primitives/reduce/totals.h"
 #include "primitives/search/search.h"
 #include "primitives/select/select.h"
 
@@ -115,6 +122,109 @@ apl_array *apl_sort_into_groups(apl_context *context, apl_groups *groups, apl_ar
   apl_array *sorted = order ? apl_gather(context, values, order) : NULL;
   apl_release(order);
   return sorted;
+}
+
+bool apl_can_fold_groups(apl_scalar_op op, const apl_array *values) {
+  if (values->rank != 1 || !apl_is_real_type(values->type)) return false;
+  return op == APL_ADD || op == APL_MAXIMUM || op == APL_MINIMUM ||
+         (op == APL_MULTIPLY && values->type == APL_FLOAT) ||
+         ((op == APL_AND || op == APL_OR) && values->type == APL_BIT);
+}
+
+typedef struct tally {
+  apl_context *context;
+  apl_fold_kind kind;
+  const apl_array *values;
+  void *totals;
+  bool overflowed;
+} tally;
+
+static void tally_integers(void *state, const int64_t *classes, int64_t start, int64_t count) {
+  tally *job = state;
+  int64_t room[BLOCK];
+  const int64_t *values = widen(job->context, job->values, start, count, room);
+  int64_t *totals = job->totals;
+  bool overflowed = false;
+  if (job->kind == APL_FOLD_SUM)
+    for (int64_t i = 0; i < count; i++) {
+      int64_t sum = 0;
+      overflowed |= __builtin_add_overflow(totals[classes[i]], values[i], &sum);
+      totals[classes[i]] = sum;
+    }
+  else if (job->kind == APL_FOLD_MAXIMUM)
+    for (int64_t i = 0; i < count; i++) totals[classes[i]] = apl_max(totals[classes[i]], values[i]);
+  else
+    for (int64_t i = 0; i < count; i++) totals[classes[i]] = apl_min(totals[classes[i]], values[i]);
+  job->overflowed |= overflowed;
+}
+
+static void tally_float_extremes(void *state, const int64_t *classes, int64_t start,
+                                 int64_t count) {
+  const tally *job = state;
+  const double *values = (const double *)job->values->data + start;
+  double *totals = job->totals;
+  if (job->kind == APL_FOLD_MAXIMUM)
+    for (int64_t i = 0; i < count; i++)
+      totals[classes[i]] = apl_greater_float(totals[classes[i]], values[i]);
+  else
+    for (int64_t i = 0; i < count; i++)
+      totals[classes[i]] = apl_lesser_float(totals[classes[i]], values[i]);
+}
+
+static bool tally_groups(apl_context *context, const apl_groups *groups, apl_fold_kind kind,
+                         apl_array *values, apl_array *totals) {
+  bool started = false;
+  if (kind == APL_FOLD_SUM) {
+    started = apl_fill_items(context, totals, 0, totals->count, NULL);
+  } else {
+    apl_array *firsts = apl_gather(context, values, groups->firsts);
+    started = firsts && apl_copy_items(context, totals, 0, firsts, 0, totals->count);
+    apl_release(firsts);
+  }
+  tally job = {context, kind, values, totals->data, false};
+  block_pass pass = values->type == APL_FLOAT ? tally_float_extremes : tally_integers;
+  return started && over_classes(context, groups, pass, &job) && !job.overflowed;
+}
+
+static bool fold_run(apl_context *context, apl_scalar_op op, apl_array *floats, int64_t start,
+                     int64_t count, double *total) {
+  if (count <= APL_FOLD_BLOCK) {
+    const apl_folder *folder =
+        &APL_KERNELS(context, fold)->folders[apl_fold_kind_of(op)][APL_FLOAT];
+    folder->rows(total, (const double *)floats->data + start, 1, count);
+    return apl_poll(context, count + 8);
+  }
+  apl_array *group = apl_major_cells(context, floats, start, count);
+  apl_array *result = group ? apl_fold(context, op, group, 0) : NULL;
+  if (result) *total = apl_get_float(result, 0);
+  apl_release(group);
+  apl_release(result);
+  return result != NULL;
+}
+
+static bool fold_sorted(apl_context *context, apl_groups *groups, apl_scalar_op op,
+                        apl_array *values, double *totals) {
+  apl_array *sorted = apl_sort_into_groups(context, groups, values);
+  bool going = sorted != NULL;
+  for (int64_t group = 0, start = 0; going && group < groups->count; group++) {
+    int64_t size = apl_get_integer(groups->sizes, group);
+    going = fold_run(context, op, sorted, start, size, &totals[group]);
+    start += size;
+  }
+  apl_release(sorted);
+  return going;
+}
+
+apl_array *apl_fold_groups(apl_context *context, apl_groups *groups, apl_scalar_op op,
+                           apl_array *values) {
+  bool floats = values->type == APL_FLOAT;
+  apl_array *totals = apl_new_vector(context, floats ? APL_FLOAT : APL_INT64, groups->count);
+  if (!totals) return NULL;
+  if (op == APL_AND || op == APL_OR) op = op == APL_AND ? APL_MINIMUM : APL_MAXIMUM;
+  bool done = floats && (op == APL_ADD || op == APL_MULTIPLY)
+                  ? fold_sorted(context, groups, op, values, totals->data)
+                  : tally_groups(context, groups, apl_fold_kind_of(op), values, totals);
+  return done ? totals : apl_abandon(totals);
 }
 
 apl_array *apl_major_cells(apl_context *context, apl_array *array, int64_t start, int64_t count) {

@@ -22,6 +22,12 @@ apl_array *apl_group_sizes(apl_context *context, apl_groups *groups);
  * the indices of the cells. */
 apl_array *apl_sort_into_groups(apl_context *context, apl_groups *groups, apl_array *values);
 
+/* op/ of each group of a vector, exactly as apl_reduce_scalar gives it, for the pairs of function
+ * and type that the first allows. If integers overflow it gives NULL with no error. */
+bool apl_can_fold_groups(apl_scalar_op op, const apl_array *values);
+apl_array *apl_fold_groups(apl_context *context, apl_groups *groups, apl_scalar_op op,
+                           apl_array *values);
+
 /* `count` major cells from `start` on. */
 apl_array *apl_major_cells(apl_context *context, apl_array *array, int64_t start, int64_t count);
 

@@ -4,6 +4,7 @@
 #include "operators/apply.h"
 #include "operators/stepping.h"
 #include "primitives/reduce/reduce.h"
+#include "primitives/structure/structure.h"
 
 static apl_array *row(apl_context *context, apl_array *array, int64_t index) {
   return apl_cell(context, array, array->rank > 0, index);
@@ -29,7 +30,8 @@ apl_loop *apl_inner_loop(apl_context *context, apl_array *left, apl_array *right
                     (long long)left->shape[left->rank - 1], (long long)right->shape[0]);
   apl_frame frame = apl_frame_of(left->shape, left->rank - 1);
   apl_extend_frame(&frame, right->shape + 1, right->rank - 1);
-  apl_array *columns = apl_move_axis_last(context, right, 0);
+  apl_array *columns =
+      right->rank > 1 ? apl_move_axis(context, right, 0, right->rank - 1) : apl_retain(right);
   apl_loop *loop = columns ? apl_new_loop(context, &class, &frame, left, columns) : NULL;
   apl_release(columns);
   return loop;

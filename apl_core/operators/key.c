@@ -1,7 +1,6 @@
 /* The key operator: an operand between each unique key and the cells that have it. */
 #include "array/items.h"
-#include "operators/apply.h"
-#include "operators/groups.h"
+#include "operators/batch/batch.h"
 #include "operators/stepping.h"
 #include "primitives/select/select.h"
 
@@ -51,7 +50,24 @@ apl_loop *apl_key_loop(apl_context *context, apl_array *left, apl_array *right) 
   return loop;
 }
 
+static apl_array *batch_groups(apl_context *context, const apl_function *operand,
+                               apl_groups *groups, apl_array *left, apl_array *right) {
+  apl_batch batch = {.context = context, .count = groups->count, .groups = groups};
+  apl_values keys =
+      apl_values_of(APL_CELLS, apl_gather(context, left ? left : right, groups->firsts));
+  apl_values values =
+      left ? apl_values_of(APL_GROUPS, apl_retain(right)) : apl_no_values(APL_GROUPS);
+  return apl_run_batch(&batch, operand, APL_AS_CELLS, keys, values);
+}
+
 apl_array *apl_key(apl_context *context, const apl_function *operand, apl_array *left,
                    apl_array *right) {
-  return apl_drive(context, apl_key_loop(context, left, right), operand, NULL);
+  apl_groups groups;
+  if (!group_keys(context, left, right, &groups)) return NULL;
+  bool batched = apl_may_batch(context, operand, right->shape[0]);
+  apl_array *result = batched ? batch_groups(context, operand, &groups, left, right) : NULL;
+  if (!result && !(batched && apl_was_stopped(context)))
+    result = apl_drive(context, loop_over_groups(context, &groups, left, right), operand, NULL);
+  apl_free_groups(&groups);
+  return result;
 }

@@ -38,6 +38,10 @@ static apl_loop_step step_through_frame(apl_loop *loop, apl_array **left, apl_ar
 
 apl_loop_step apl_loop_next(apl_loop *loop, apl_array **left, apl_array **right) {
   *left = *right = NULL;
+  if (loop->waiting) {
+    apl_fail(loop->context, APL_VALUE_ERROR, "the operand gave no result");
+    return APL_LOOP_FAILED;
+  }
   if (!apl_poll(loop->context, WORK_OF_A_CALL)) return APL_LOOP_FAILED;
   apl_loop_step step = loop->class->fold ? loop->class->fold(loop, left, right)
                                          : step_through_frame(loop, left, right);
@@ -49,10 +53,12 @@ apl_loop_step apl_loop_next(apl_loop *loop, apl_array **left, apl_array **right)
     *left = apl_abandon(*left);
     *right = apl_abandon(*right);
   }
+  loop->waiting = step == APL_LOOP_CALL;
   return step;
 }
 
 bool apl_loop_put(apl_loop *loop, apl_array *result) {
+  loop->waiting = false;
   if (!loop->class->fold) return apl_results_put(loop->context, &loop->results, result);
   loop->held = result;
   return result != NULL;
@@ -63,11 +69,13 @@ static bool takes_numbers(const apl_loop *loop) {
 }
 
 bool apl_loop_put_integer(apl_loop *loop, int64_t result) {
+  loop->waiting = false;
   return takes_numbers(loop) ? apl_builder_put_integer(loop->context, &loop->results.items, result)
                              : apl_loop_put(loop, apl_integer(loop->context, result));
 }
 
 bool apl_loop_put_float(apl_loop *loop, double result) {
+  loop->waiting = false;
   return takes_numbers(loop) ? apl_builder_put_float(loop->context, &loop->results.items, result)
                              : apl_loop_put(loop, apl_float(loop->context, result));
 }
@@ -79,12 +87,4 @@ apl_array *apl_cell(apl_context *context, apl_array *array, int rank, int64_t in
   if (rank == 0 && array->type != APL_BOXED) return apl_item(context, array, index);
   int64_t size = apl_shape_product(array, array->rank - rank, array->rank);
   return apl_slice(context, array, index * size, rank, shape);
-}
-
-apl_array *apl_move_axis_last(apl_context *context, apl_array *array, int axis) {
-  if (axis >= array->rank - 1) return apl_retain(array);
-  int targets[APL_MAX_RANK];
-  for (int i = 0; i < array->rank; i++) targets[i] = i < axis ? i : i - 1;
-  targets[axis] = array->rank - 1;
-  return apl_transpose_to(context, array, targets);
 }

@@ -1,7 +1,7 @@
 /* The rank operator: an operand between cells. */
 #include "array/items.h"
 #include "array/shape.h"
-#include "operators/apply.h"
+#include "operators/batch/batch.h"
 #include "operators/stepping.h"
 #include "primitives/arguments.h"
 
@@ -69,5 +69,18 @@ apl_loop *apl_rank_loop(apl_context *context, apl_array *left, apl_array *right,
 
 apl_array *apl_rank(apl_context *context, const apl_function *operand, apl_array *left,
                     apl_array *right, apl_array *ranks) {
+  cell_ranks cells;
+  apl_frame frame;
+  if (!read_ranks(context, ranks, left, right, &cells) ||
+      !agree(context, left, right, cells, &frame))
+    return NULL;
+  if (frame.rank == 0) return apl_apply(context, operand, left, right);
+  const apl_array *framed = cells.right < right->rank ? right : left;
+  if (apl_may_batch(context, operand, apl_shape_product(framed, 0, frame.rank))) {
+    apl_array *result = apl_batch_frame(context, operand, APL_AS_CELLS, &frame,
+                                        apl_cell_values(context, left, cells.left),
+                                        apl_cell_values(context, right, cells.right));
+    if (result || apl_was_stopped(context)) return result;
+  }
   return apl_drive(context, apl_rank_loop(context, left, right, ranks), operand, NULL);
 }

@@ -1,9 +1,10 @@
 /* The stencil operator: an operand on each window of an array, which is padded once beforehand. */
 #include "array/items.h"
 #include "array/shape.h"
-#include "operators/apply.h"
+#include "operators/batch/batch.h"
 #include "operators/stepping.h"
 #include "primitives/arguments.h"
+#include "primitives/select/select.h"
 #include "primitives/structure/structure.h"
 
 /* For each leading axis along which the window moves. */
@@ -151,7 +152,146 @@ apl_loop *apl_stencil_loop(apl_context *context, apl_array *right, apl_array *wi
   return loop->right ? loop : apl_abandon_loop(loop);
 }
 
+/* ---- All the windows of a band of rows at once ---- */
+
+enum {
+  LARGEST_WINDOW = 1024, /* beyond this many items, a call for each window costs little extra */
+  BAND_ITEMS = 1 << 16   /* in all the planes of a band, so that they stay in the cache */
+};
+
+/* With a movement of 1 along every axis, a plane is a plain run of the padded items, at the cost of
+ * some windows that straddle its edges, whose results are cut off. Otherwise planes are gathered.
+ */
+static bool is_dense(const apl_array *padded, const stencil_plan *plan) {
+  for (int axis = 0; axis < plan->axes; axis++)
+    if (plan->movement[axis] != 1) return false;
+  return plan->axes == padded->rank;
+}
+
+/* `count` items from `start` on, with fills past the end. */
+static apl_array *padded_run(apl_context *context, apl_array *padded, int64_t start,
+                             int64_t count) {
+  apl_array *run = apl_new_vector(context, padded->type, count);
+  int64_t present = apl_min(count, padded->count - start);
+  if (run && apl_copy_items(context, run, 0, padded, start, present) &&
+      apl_fill_items(context, run, present, count - present, NULL))
+    return run;
+  return apl_abandon(run);
+}
+
+static apl_array *corners_of(apl_context *context, const apl_array *padded,
+                             const stencil_plan *plan, int64_t count) {
+  apl_array *corners = apl_new_vector(context, APL_INT64, count);
+  for (int64_t i = 0; corners && i < count; i++) {
+    apl_set_integer(corners, i, offset_in(padded, plan->axes, plan->places, plan->movement, i));
+    if (!apl_poll(context, 16)) return apl_abandon(corners);
+  }
+  return corners;
+}
+
+/* The planes of the windows whose corners are the `span` items from `start` on, or those of them
+ * that `corners` lists. */
+static apl_array *cut_planes(apl_context *context, apl_array *padded, const stencil_plan *plan,
+                             int64_t start, int64_t span, apl_array *corners) {
+  apl_frame shape = window_shape(padded, plan);
+  apl_array *planes = apl_new(context, APL_BOXED, shape.rank, shape.shape);
+  if (!planes) return NULL;
+  int64_t reach = offset_in(padded, shape.rank, shape.shape, NULL, planes->count - 1);
+  apl_array *band = padded_run(context, padded, start, span + reach);
+  for (int64_t i = 0; planes && i < planes->count; i++) {
+    int64_t offset = offset_in(padded, shape.rank, shape.shape, NULL, i);
+    apl_array *run = band ? apl_slice(context, band, offset, 1, &span) : NULL;
+    apl_boxes(planes)[i] = run && corners ? apl_gather(context, run, corners) : apl_retain(run);
+    apl_release(run);
+    if (!apl_boxes(planes)[i]) planes = apl_abandon(planes);
+  }
+  apl_release(band);
+  return apl_finish(context, planes, NULL);
+}
+
+/* Drops the results of a dense band's straddling windows, taking over the reference. */
+static apl_array *cut_edges(apl_context *context, apl_array *cells, const apl_array *padded,
+                            const stencil_plan *plan, int64_t rows) {
+  if (!cells || plan->axes == 1) return cells;
+  apl_frame shape = apl_frame_of(padded->shape, padded->rank);
+  shape.shape[0] = rows;
+  apl_extend_frame(&shape, cells->shape + 1, cells->rank - 1);
+  apl_array *grid = apl_slice(context, cells, 0, shape.rank, shape.shape);
+  apl_array *places = grid ? apl_new_vector(context, APL_INT64, plan->axes) : NULL;
+  for (int axis = 0; places && axis < plan->axes; axis++)
+    apl_set_integer(places, axis, axis ? plan->places[axis] : rows);
+  apl_array *kept = places ? apl_take(context, places, grid) : NULL;
+  apl_array *result = kept ? apl_cell_values(context, kept, cells->rank - 1).array : NULL;
+  apl_release(kept);
+  apl_release(places);
+  apl_release(grid);
+  apl_release(cells);
+  return result;
+}
+
+static apl_array *batch_band(const stencil_loop *stencil, const apl_function *operand,
+                             int64_t first_row, int64_t rows, apl_array *corners) {
+  apl_context *context = stencil->loop.context;
+  apl_array *padded = stencil->loop.right;
+  const stencil_plan *plan = &stencil->plan;
+  int64_t row = padded->count / padded->shape[0];
+  int64_t span = ((rows - 1) * plan->movement[0] + 1) * row;
+  apl_batch batch = {.context = context, .count = corners ? corners->count : span};
+  apl_array *planes =
+      cut_planes(context, padded, plan, first_row * plan->movement[0] * row, span, corners);
+  apl_array *cells = apl_run_batch(&batch, operand, APL_AS_CELLS, apl_no_values(APL_UNREAD),
+                                   apl_values_of(APL_PLANES, planes));
+  return corners ? cells : cut_edges(context, cells, padded, plan, rows);
+}
+
+static apl_array *batch_bands(const stencil_loop *stencil, const apl_function *operand,
+                              int64_t window_items) {
+  apl_context *context = stencil->loop.context;
+  const stencil_plan *plan = &stencil->plan;
+  bool dense = is_dense(stencil->loop.right, plan);
+  int64_t in_a_row = stencil->loop.count / plan->places[0];
+  int64_t item_size = apl_max((int64_t)apl_item_size(stencil->loop.right->type), 1);
+  int64_t height = apl_max(1, apl_max(BAND_ITEMS * 8 / item_size / window_items, 2048) / in_a_row);
+  apl_frame frame = apl_frame_of(plan->places, plan->axes);
+  apl_array *corners = NULL;
+  apl_results results;
+  bool going = apl_results_start(context, &results, APL_AS_CELLS, &frame);
+  for (int64_t first = 0; going && first < plan->places[0]; first += height) {
+    int64_t rows = apl_min(height, plan->places[0] - first);
+    if (!dense && (!corners || rows < height)) {
+      apl_release(corners);
+      corners = corners_of(context, stencil->loop.right, plan, rows * in_a_row);
+    }
+    apl_array *cells = dense || corners ? batch_band(stencil, operand, first, rows, corners) : NULL;
+    going = cells && apl_results_put_cells(context, &results, cells);
+    apl_release(cells);
+  }
+  apl_array *result = going ? apl_results_finish(context, &results) : NULL;
+  apl_results_free(&results);
+  apl_release(corners);
+  return result;
+}
+
+/* The items in a window, or 0 if planes do not suit it. */
+static int64_t items_for_planes(const stencil_loop *stencil) {
+  const apl_array *padded = stencil->loop.right;
+  if (stencil->plan.axes == 0 || stencil->loop.count == 0 || padded->type == APL_BOXED) return 0;
+  int64_t items = apl_shape_product(padded, stencil->plan.axes, padded->rank);
+  for (int axis = 0; axis < stencil->plan.axes; axis++) items *= stencil->plan.size[axis];
+  return items <= LARGEST_WINDOW ? items : 0;
+}
+
 apl_array *apl_stencil(apl_context *context, const apl_function *operand, apl_array *right,
                        apl_array *window) {
-  return apl_drive(context, apl_stencil_loop(context, right, window), operand, NULL);
+  apl_loop *loop = apl_stencil_loop(context, right, window);
+  if (!loop) return NULL;
+  int64_t window_items = items_for_planes((stencil_loop *)loop);
+  if (window_items > 0 && apl_may_batch(context, operand, loop->count)) {
+    apl_array *result = batch_bands((stencil_loop *)loop, operand, window_items);
+    if (result || apl_was_stopped(context)) {
+      apl_loop_free(loop);
+      return result;
+    }
+  }
+  return apl_drive(context, loop, operand, NULL);
 }

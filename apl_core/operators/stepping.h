@@ -19,6 +19,7 @@ struct apl_loop {
   apl_context *context;
   apl_array *left, *right, *held; /* released with the loop; any may be NULL */
   int64_t index, count;           /* the position in the frame, and how many there are */
+  bool waiting;                   /* for the result of a call */
   apl_results results;
 };
 
@@ -34,8 +35,5 @@ static inline apl_loop *apl_abandon_loop(apl_loop *loop) {
 
 /* Cell `index` among those made of the last `rank` axes; one of fill items if there are none. */
 apl_array *apl_cell(apl_context *context, apl_array *array, int rank, int64_t index);
-
-/* The array with `axis` moved to the end, so that each vector along it is a run of items. */
-apl_array *apl_move_axis_last(apl_context *context, apl_array *array, int axis);
 
 #endif

@@ -1,0 +1,64 @@
+/* Rules for the items of a nested vector, whose shapes may differ: scalar functions, which go into
+ * items by themselves, and ≢ ⊃ ⊂, which need only look at each. */
+#include "array/items.h"
+#include "array/shape.h"
+#include "operators/batch/batch.h"
+
+static apl_array *tallies(apl_context *context, const apl_array *items) {
+  apl_array *result = apl_new_vector(context, APL_INT32, items->count);
+  for (int64_t i = 0; result && i < items->count; i++) {
+    int64_t tally = apl_major_cell_count(apl_boxes(items)[i]);
+    if (tally > INT32_MAX || !apl_poll(context, 2)) return apl_abandon(result);
+    ((int32_t *)result->data)[i] = (int32_t)tally;
+  }
+  return result;
+}
+
+static apl_array *firsts(apl_context *context, const apl_array *items) {
+  apl_builder builder;
+  apl_builder_start(context, &builder, 1, items->shape);
+  for (int64_t i = 0; builder.array && i < items->count; i++) {
+    apl_array *item = apl_boxes(items)[i];
+    if (item->count == 0)
+      apl_builder_put(context, &builder, apl_prototype(context, item));
+    else if (apl_is_integer_type(item->type))
+      apl_builder_put_integer(context, &builder, apl_get_integer(item, 0));
+    else if (item->type == APL_FLOAT)
+      apl_builder_put_float(context, &builder, apl_get_float(item, 0));
+    else
+      apl_builder_put(context, &builder, apl_item(context, item, 0));
+  }
+  return apl_builder_finish(context, &builder);
+}
+
+/* An array whose items are the values, or a scalar that holds the one value. */
+static apl_array *as_items(apl_context *context, apl_values values) {
+  if (values.layout == APL_SAME) return apl_box(context, values.array);
+  if (values.layout == APL_CELLS) return apl_enclose_cells(context, values.array);
+  return apl_retain(values.array);
+}
+
+static apl_values pervade(apl_context *context, apl_scalar_op op, apl_values left,
+                          apl_values right) {
+  apl_array *left_items = as_items(context, left);
+  apl_array *right_items = as_items(context, right);
+  apl_values result = apl_no_values(APL_DECLINED);
+  if (right_items && (left_items || !left.array))
+    result = apl_batch_scalar(context, op, APL_ITEMS, left_items, right_items);
+  apl_release(left_items);
+  apl_release(right_items);
+  return result;
+}
+
+apl_values apl_on_items(apl_batch *batch, const apl_function *function, apl_values left,
+                        apl_values right) {
+  apl_context *context = batch->context;
+  bool dyadic = left.array != NULL;
+  switch (function->verbs[dyadic]) {
+  case APL_VERB_SCALAR: return pervade(context, apl_scalar_op_of(function, dyadic), left, right);
+  case APL_VERB_TALLY: return apl_values_of(APL_CELLS, tallies(context, right.array));
+  case APL_VERB_FIRST: return apl_values_of(APL_ITEMS, firsts(context, right.array));
+  case APL_VERB_ENCLOSE: return apl_values_of(APL_CELLS, apl_retain(right.array));
+  default: return apl_no_values(APL_DECLINED);
+  }
+}
