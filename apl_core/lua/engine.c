@@ -88,11 +88,10 @@ apl_engine *apl_engine_prepare(lua_State *L, apl_engine *engine) {
   return engine;
 }
 
-/* enter(seconds): begins a call from the host, with a time limit if one is given. */
+/* enter(): begins a call from the host. */
 static int enter(lua_State *L) {
   apl_engine *engine = apl_engine_of(L);
   apl_context *context = engine->context;
-  if (!lua_isnoneornil(L, 1)) apl_set_deadline(context, luaL_checknumber(L, 1));
   size_t roomy = 2 * (context->memory.used + COLLECTION_SLACK);
   if (engine->collect_at > 2 * roomy) engine->collect_at = roomy;
   if (engine->unreported >= REPORT_FROM && lua_gc(L, LUA_GCISRUNNING) == 1) {
@@ -101,6 +100,18 @@ static int enter(lua_State *L) {
     lua_gc(L, LUA_GCSTEP, kilobytes > INT_MAX ? INT_MAX : (int)kilobytes);
   }
   return 0;
+}
+
+/* limit(deadline, seconds): sets and returns the earlier of a deadline and a time from now. With
+ * neither, there is no limit. */
+static int limit_time(lua_State *L) {
+  apl_context *context = apl_engine_of(L)->context;
+  double deadline = luaL_optnumber(L, 1, 0);
+  apl_set_deadline(context, luaL_optnumber(L, 2, 0));
+  if (deadline > 0 && (context->deadline == 0 || deadline < context->deadline))
+    context->deadline = deadline;
+  lua_pushnumber(L, context->deadline);
+  return 1;
 }
 
 /* Poll(): raises if the work must stop, and otherwise gives the fuel for the next stretch. */
@@ -154,6 +165,7 @@ static int close_engine(lua_State *L) {
 
 int apl_open_engine(lua_State *L) {
   static const luaL_Reg own_functions[] = {{"enter", enter},
+                                           {"limit", limit_time},
                                            {"Poll", poll},
                                            {"locate", locate},
                                            {"divert", divert},

@@ -45,7 +45,9 @@ static bool call_back(apl_context *context, lua_CFunction run, callback *request
   apl_settings settings = context->settings;
   lua_pushcfunction(L, run);
   lua_pushlightuserdata(L, request);
+  engine->callbacks++;
   int status = lua_pcall(L, 1, 1, 0);
+  engine->callbacks--;
   engine->callback_failed = status == LUA_OK && !lua_toboolean(L, -1);
   bool succeeded = status == LUA_OK && !engine->callback_failed;
   lua_pop(L, 1);
@@ -81,6 +83,7 @@ static int run_apply(lua_State *L) {
   lua_call(L, 3, 1);
   apl_value *value = apl_to_value(L, -1);
   if (value) request->result = apl_retain(value->array);
+  request->engine->lending = true;
   return 1;
 }
 
@@ -167,6 +170,15 @@ void apl_anchor_more(lua_State *L, apl_engine *engine, int index, apl_value *val
   lua_setiuservalue(L, index, 1);
   value->anchored = true;
   if (++value->anchors_added > value->array->count / 2) apl_anchor(L, engine, index, value);
+}
+
+void apl_end_loans(lua_State *L, apl_engine *engine) {
+  if (engine->callbacks > 0) return;
+  engine->lending = false;
+  lua_getiuservalue(L, APL_ENGINE_INDEX, 1);
+  lua_newtable(L);
+  lua_setfield(L, -2, "lent");
+  lua_pop(L, 1);
 }
 
 void apl_share_anchors(lua_State *L, int from, int to, apl_value *value) {

@@ -20,6 +20,9 @@ void apl_anchor(lua_State *L, apl_engine *engine, int index, apl_value *value);
 /* The same after a change in place that brought in the anchored value at `added`. */
 void apl_anchor_more(lua_State *L, apl_engine *engine, int index, apl_value *value, int added);
 
+/* Lets go of the results of metamethods, once the array that holds them is anchored. */
+void apl_end_loans(lua_State *L, apl_engine *engine);
+
 void apl_share_anchors(lua_State *L, int from, int to, apl_value *value);
 void apl_drop_anchors(lua_State *L, int index, apl_value *value);
 

@@ -180,6 +180,7 @@ int apl_return(lua_State *L, apl_engine *engine, apl_arguments *arguments, apl_a
     lua_pushvalue(L, arguments->first + reused);
   } else {
     apl_push_result(L, engine, result, arguments->anchored);
+    if (engine->lending) apl_end_loans(L, engine);
   }
   apl_recycle_arguments(L, engine, arguments);
   return 1;
@@ -210,7 +211,7 @@ static int share(lua_State *L) {
 static int own(lua_State *L) {
   apl_value *value = apl_to_value(L, 1);
   apl_value *old = apl_to_value(L, 2);
-  if (old && old != value && old->array)
+  if (old && old != value && old->array && !old->exported)
     apl_recycle(L, lua_touserdata(L, APL_ENGINE_INDEX), 2, old);
   if (value && value != old)
     as_temporary(L, value)->temporary = false;

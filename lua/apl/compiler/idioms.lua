@@ -1,0 +1,147 @@
+--- Rewriting the bound tree into forms that mean the same and run faster.
+---
+---  - A train or composition that is called where it is written becomes plain calls, so that its
+---    scalar functions fuse with those around it.
+---  - Sorting, and taking the last item, are recognised.
+---  - A dfn operand made only of primitives gains a twin that the core can run by itself.
+
+local nodes = require "apl.compiler.nodes"
+
+local idioms = {}
+
+--- Whether a node can be evaluated again, or out of turn, with nothing to show for it.
+---@param node apl.Node?
+---@return boolean
+local function is_simple(node)
+  return not node or node.type == "literal" or node.type == "name" and node.variable.storage ~= "search"
+end
+
+--- The node, counted as mentioned this many more times.
+---@param node apl.Node?
+---@param times integer
+---@return apl.Node?
+local function mentioned(node, times)
+  local uses = node and node.variable and node.variable.uses
+  if uses then uses[node.segment] = uses[node.segment] + times end
+  return node
+end
+
+---@param callee apl.Node a derived function with no effects of its own
+---@param right apl.Node
+---@param left apl.Node?
+---@return apl.Node?
+local function expand(callee, right, left)
+  local operator, f, g, h = callee.operator, callee[1], callee[2], callee[3]
+  if operator == "Atop" or operator == "Rank" and g.class == "function" then
+    return idioms.call(f, idioms.call(g, right, left))
+  elseif operator == "Compose" and f.class == "array" then
+    return not left and is_simple(f) and idioms.call(g, right, f) or nil
+  elseif operator == "Compose" and g.class == "function" then
+    return is_simple(left) and not g.impure and idioms.call(f, idioms.call(g, right), left) or nil
+  elseif operator == "Fork" and f.class == "array" then
+    return is_simple(f) and not h.impure and idioms.call(g, idioms.call(h, right, left), f) or nil
+  elseif operator == "Fork" and is_simple(right) and is_simple(left) and not callee.impure then
+    return idioms.call(g, idioms.call(h, right, left),
+      idioms.call(f, mentioned(right, 1), mentioned(left, 1)))
+  end
+  return nil
+end
+
+---@param callee apl.Node
+---@param right apl.Node
+---@param left apl.Node?
+---@return apl.Node
+function idioms.call(callee, right, left)
+  local expanded = callee.type == "derived" and not callee.effects and expand(callee, right, left)
+  return expanded or nodes.call(callee, right, left)
+end
+
+--- "Up" or "Down", if `indices` is the grade of the same name as `array`.
+---@param indices apl.Node|false|nil
+---@param array apl.Node
+---@return string?
+local function grade_of(indices, array)
+  local name = indices and not indices.left and nodes.called(indices)
+  local same = (name == "Up" or name == "Down") and array.type == "name"
+    and indices.right.variable == array.variable
+  return same and name or nil
+end
+
+--- The runtime function that does the work of several primitives in a node, and its one argument.
+---@param node apl.Node a call or a subscript
+---@return string? name
+---@return apl.Node? argument
+function idioms.recognise(node)
+  if node.type == "subscript" then
+    local direction = #node.subscripts == 1 and grade_of(node.subscripts[1], node.array)
+    return direction and "SortItems" .. direction or nil, node.array
+  end
+  local name = nodes.called(node)
+  if name == "Index" and nodes.called(node.left) == "Enclose" then
+    local direction = grade_of(node.left.right, node.right)
+    return direction and "Sort" .. direction or nil, node.right
+  end
+  if name == "Disclose" and nodes.called(node.right) == "Reverse" then
+    return "Last", node.right.right
+  end
+  return nil
+end
+
+local tacit
+
+---@param node apl.Node a strand
+---@return apl.Node?
+local function tacit_strand(node)
+  local position, result = node.position, nil
+  for i = #node.items, 1, -1 do
+    local item = tacit(node.items[i])
+    if not item then return nil end
+    item = nodes.derived("Atop", position, nodes.named("Enclose", position), item)
+    result = result and nodes.derived("Fork", position, item, nodes.named("Attach", position), result)
+      or item
+  end
+  return result
+end
+
+--- An expression of ⍵ and ⍺ as a function with no names; nil if it cannot be one.
+---@param node apl.Node
+---@return apl.Node?
+function tacit(node)
+  local position = node.position
+  if node.type == "name" then
+    return nodes.named(node.variable.name == "⍵" and "Right" or "Left", position)
+  elseif node.type == "literal" then
+    return nodes.derived("Commute", position, node)
+  elseif node.type == "strand" then
+    return tacit_strand(node)
+  elseif node.type ~= "call" or not node.callee.constant or node.callee.impure then
+    return nil
+  end
+  local right, left = tacit(node.right), node.left and tacit(node.left)
+  if not right or node.left and not left then return nil end
+  return left and nodes.derived("Fork", position, left, node.callee, right)
+    or nodes.derived("Atop", position, node.callee, right)
+end
+
+--- Whether each operator calls its operand with a left argument, whatever it is given itself.
+local ALWAYS_DYADIC = { Each = false, Rank = false, Key = true, Stencil = true }
+
+---@param binder apl.Binder
+---@param derived apl.Node
+---@return apl.Node derived
+function idioms.with_quick_form(binder, derived)
+  local operator, operand = derived.operator, derived[1]
+  if ALWAYS_DYADIC[operator] == nil or operand.type ~= "dfn" or not derived.constant
+    or derived[2] and derived[2].class ~= "array" then
+    return derived
+  end
+  local expression = binder:pure_expression(operand.body)
+  local twin = expression and tacit(expression)
+  if twin then
+    derived.quick = nodes.derived(operator, derived.position, twin, derived[2])
+    derived.needs_left = operand.body.arguments["⍺"] and not ALWAYS_DYADIC[operator]
+  end
+  return derived
+end
+
+return idioms

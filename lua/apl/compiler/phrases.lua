@@ -1,0 +1,398 @@
+--- Binding a run of tokens with no assignment in it, by the classes of its names.
+---
+--- From the tightest binding to the loosest: dots; strands and brackets; operators, from the left;
+--- then functions, from the right, which either apply to an array or form a train.
+
+local errors = require "apl.errors"
+local idioms = require "apl.compiler.idioms"
+local literals = require "apl.compiler.literals"
+local nodes = require "apl.compiler.nodes"
+local primitives = require "apl.primitives"
+
+local phrases = {}
+
+local OPERATOR_CLASS = { ["monadic operator"] = "monadic", ["dyadic operator"] = "dyadic" }
+local DFN_CLASS = { "monadic", "dyadic" }
+
+local TAKES_AXIS = { Reduce = true, Reduce1 = true, Scan = true, Scan1 = true }
+
+---@param row apl.Row
+---@param position integer
+---@return apl.Node
+local function primitive_operator(row, position)
+  return {
+    type = "operator", class = OPERATOR_CLASS[row.role], row = row, position = position,
+    constant = true,
+  }
+end
+
+---@param binder apl.Binder
+---@param token apl.Token
+---@return apl.Node
+local function primitive(binder, token)
+  local entry, position = primitives.by_glyph[token.text], token.position
+  if not entry then
+    binder:fail(position, ("the system name %s is not available"):format(token.text), errors.VALUE)
+  end
+  if entry.operator and entry.dyadic then
+    return { type = "hybrid", class = "hybrid", entry = entry, position = position, constant = true }
+  end
+  if entry.operator then return primitive_operator(entry.operator, position) end
+  if entry.monadic or entry.dyadic then return nodes.primitive(entry, position) end
+  local row = entry.niladic or entry.variable or entry.syntax
+  return { type = row.role, class = "array", row = row, position = position, effects = not row.native }
+end
+
+---@type table<string, fun(binder: apl.Binder, token: apl.Token): apl.Node>
+local ATOM = { glyph = primitive, system = primitive }
+
+function ATOM.number(binder, token)
+  return nodes.literal(literals.value(binder.workspace, token), token.position)
+end
+
+ATOM.characters, ATOM.string = ATOM.number, ATOM.number
+
+function ATOM.name(binder, token) return binder:name(token) end
+
+function ATOM.argument(binder, token)
+  if token.text == "∇" and binder.top_level then return nodes.named("Define", token.position) end
+  return binder:name(token)
+end
+
+function ATOM.group(binder, token) return binder:group(token) end
+
+function ATOM.structure(binder, token) return binder:structure(token) end
+
+function ATOM.space(binder, token) return binder:within(nil, token.statements, token.position) end
+
+function ATOM.dfn(binder, token)
+  local body = token.body
+  local dfn = {
+    type = "dfn", class = DFN_CLASS[body.operands] or "function", body = body,
+    position = token.position, impure = true,
+    constant = binder.space_depth == 0 and binder.names:is_closed(body),
+  }
+  return body.nilad and phrases.run_nilad(dfn) or dfn
+end
+
+function ATOM.subscript(binder, token)
+  local node = { type = "brackets", class = "brackets", position = token.position }
+  for i = #token.subscripts, 1, -1 do
+    node[i] = #token.subscripts[i] > 0 and binder:array(token.subscripts[i])
+    nodes.of(node, node[i])
+  end
+  return node
+end
+
+ATOM["#"] = function(_, token) return { type = "root", class = "array", position = token.position } end
+
+ATOM["."] = function(_, token)
+  return primitive_operator(primitives.by_name.Inner.operator, token.position)
+end
+
+--- The array that a nilad or property gives each time that it is mentioned.
+---@param nilad apl.Node
+---@return apl.Node
+function phrases.run_nilad(nilad)
+  return { type = "nilad", class = "array", nilad = nilad, position = nilad.position, effects = true }
+end
+
+---@param binder apl.Binder
+---@param token apl.Token
+---@return apl.Node
+local function atom(binder, token)
+  local bind = ATOM[token.type] or binder:fail(token.position, token.text .. " is out of place")
+  return bind(binder, token)
+end
+
+---@param items apl.Node[] arrays
+---@param binder apl.Binder
+---@return apl.Node
+local function strand(binder, items)
+  if #items == 1 then return items[1] end
+  local node = { type = "strand", class = "array", position = items[1].position, items = items }
+  local values = {}
+  for i, item in ipairs(items) do
+    nodes.of(node, item)
+    if values and item.type == "literal" then values[i] = item.value else values = nil end
+  end
+  if not values then return node end
+  local engine = binder.workspace.engine
+  return nodes.literal(engine.Own(engine.Vector(values)), node.position)
+end
+
+---@param array apl.Node
+---@param brackets apl.Node
+---@return apl.Node
+local function subscripted(array, brackets)
+  return nodes.of({
+    type = "subscript", class = "array", position = brackets.position,
+    array = array, subscripts = brackets,
+  }, array, brackets)
+end
+
+---@param binder apl.Binder
+---@param brackets apl.Node
+---@return apl.Node
+local function axis_of(binder, brackets)
+  if #brackets ~= 1 or not brackets[1] then binder:fail(brackets.position, "an axis is one array") end
+  return brackets[1]
+end
+
+--- The names and other simple parts of a run, with dots and `∘.` resolved. Whatever can assign is
+--- bound first, from the right, as it will run.
+---@param binder apl.Binder
+---@param tokens apl.Token[]
+---@param first integer
+---@param last integer
+---@return apl.Node[]
+local function atoms(binder, tokens, first, last)
+  local bound, list = {}, {}
+  for i = last, first, -1 do
+    local after_dot = i > first and tokens[i - 1].type == "." and binder.names.body.dynamic
+    if not after_dot and tokens[i].type ~= "`" then bound[i] = atom(binder, tokens[i]) end
+    if i % 1024 == 0 then binder.workspace.engine.Poll() end
+  end
+  local i = first
+  while i <= last do
+    local token, following, before = tokens[i], i < last and tokens[i + 1], list[#list]
+    if token.type == "." and following and before and before.class == "brackets" and #list > 1
+      and list[#list - 1].class == "array" then
+      list[#list], list[#list - 1] = nil, subscripted(list[#list - 1], before)
+    elseif token.type == "." and following and before and before.class == "array" then
+      list[#list], i = binder:dotted(before, following), i + 2
+    elseif token.text == "∘" and token.type == "glyph" and following and following.type == "." then
+      list[#list + 1], i = { class = "outer", position = token.position }, i + 2
+    elseif token.type == "`" then
+      local nilad = following and (bound[i + 1] or {}).nilad
+        or binder:fail(token.position, "` needs a nilad after it")
+      list[#list + 1], i = { type = "quoted", class = "nilad", nilad = nilad }, i + 2
+      list[#list].position = token.position
+    else
+      list[#list + 1], i = bound[i] or atom(binder, token), i + 1
+    end
+  end
+  return list
+end
+
+--- Reads the array that starts at list[i]: a strand, and any subscripts. These apply to the whole
+--- strand, as in `1 2 3[i]`, unless its earlier items have their own, as in `a[i] b[j]`.
+---@param binder apl.Binder
+---@param list apl.Node[]
+---@param i integer
+---@param is_operand boolean? a right operand stops short of subscripts
+---@return apl.Node
+---@return integer after
+local function read_array(binder, list, i, is_operand)
+  local items, subscripting = {}, false
+  while list[i] and (list[i].class == "array" or list[i].class == "brackets" and not is_operand) do
+    if list[i].class == "array" then
+      items[#items + 1] = list[i]
+    elseif subscripting then
+      items[#items] = subscripted(items[#items], list[i])
+    else
+      items, subscripting = { subscripted(strand(binder, items), list[i]) }, true
+    end
+    i = i + 1
+  end
+  return strand(binder, items), i
+end
+
+--- One of the two meanings of / ⌿ \ ⍀.
+---@param hybrid apl.Node
+---@param class "function"|"monadic"
+---@return apl.Node
+local function settle(hybrid, class)
+  if hybrid.type ~= "hybrid" then
+    return nodes.of({
+      type = "meaning", class = class, hybrid = hybrid, position = hybrid.position,
+    }, hybrid)
+  end
+  if class == "function" then return nodes.primitive(hybrid.entry, hybrid.position) end
+  return primitive_operator(hybrid.entry.operator, hybrid.position)
+end
+
+---@param binder apl.Binder
+---@param operator apl.Node
+---@param left apl.Node
+---@param right apl.Node?
+---@return apl.Node
+local function derive(binder, operator, left, right)
+  if operator.type == "curried" then return derive(binder, operator.operator, left, operator.right) end
+  if operator.type ~= "operator" then
+    return nodes.of({
+      type = "operation", class = "function", operator = operator, position = operator.position,
+      impure = true, left, right,
+    }, operator, left, right)
+  end
+  local name, glyph = operator.row.name, operator.row.glyph
+  local allowed = primitives.ARRAY_OPERANDS[name] or {}
+  for side, operand in pairs { left = left, right = right } do
+    if operand.class == "array" and not allowed[side] then
+      binder:fail(operator.position, ("the %s operand of %s must be a function"):format(side, glyph))
+    end
+  end
+  if name == "Compose" and left.class == "array" and right.class == "array" then
+    binder:fail(operator.position, "one operand of ∘ must be a function")
+  end
+  if name == "Stencil" and right.class ~= "array" then
+    binder:fail(operator.position, "the right operand of ⌺ must be an array")
+  end
+  return idioms.with_quick_form(binder, nodes.derived(name, operator.position, left, right))
+end
+
+---@param binder apl.Binder
+---@param target apl.Node a function
+---@param brackets apl.Node
+---@return apl.Node
+local function with_axis(binder, target, brackets)
+  local axis = axis_of(binder, brackets)
+  if target.axis or target.type ~= "primitive" and not TAKES_AXIS[target.operator] then
+    return nodes.derived("Axis", brackets.position, target, axis)
+  end
+  target.axis, target.constant, target.quick = axis, target.constant and axis.constant, nil
+  return nodes.of(target, axis)
+end
+
+--- Reads the right operand that starts at list[i].
+---@param binder apl.Binder
+---@param list apl.Node[]
+---@param i integer
+---@param operator apl.Node
+---@return apl.Node
+---@return integer after
+local function read_operand(binder, list, i, operator)
+  local class = list[i] and list[i].class
+  if class == "array" then return read_array(binder, list, i, true) end
+  if class == "outer" then
+    local operand, after = read_operand(binder, list, i + 1, list[i])
+    local outer = primitive_operator(primitives.by_name.Outer.operator, list[i].position)
+    return derive(binder, outer, operand), after
+  end
+  if class ~= "function" and class ~= "hybrid" then
+    binder:fail(operator.position, "the operator has no right operand")
+  end
+  local operand = class == "hybrid" and settle(list[i], "function") or list[i]
+  if operand.type == "primitive" and list[i + 1] and list[i + 1].class == "brackets" then
+    return with_axis(binder, operand, list[i + 1]), i + 2
+  end
+  return operand, i + 1
+end
+
+--- Whether a jot with nothing to bind on its left is the function that discards its argument.
+---@param item apl.Node
+---@param following apl.Node?
+---@return boolean
+local function is_pass(item, following)
+  return item.type == "operator" and item.row.name == "Compose" and following ~= nil
+end
+
+--- Binds operators to their operands, leaving only arrays and functions, or one operator.
+---@param binder apl.Binder
+---@param list apl.Node[]
+---@param naming boolean? whether the run may be an operator
+---@return apl.Node[]
+local function bind_operators(binder, list, naming)
+  local items, i = {}, 1
+  while list[i] do
+    local item, before = list[i], items[#items]
+    if item.class == "hybrid" and #list > 1 then
+      item = settle(item, before and before.class == "function" and "monadic" or "function")
+    end
+    local class, operand = item.class, before and (before.class == "array" or before.class == "function")
+    if class == "array" then
+      items[#items + 1], i = read_array(binder, list, i)
+    elseif class == "outer" then
+      items[#items + 1], i = read_operand(binder, list, i, item)
+    elseif class == "brackets" then
+      if not (before and before.class == "function") then
+        binder:fail(item.position, "the brackets have nothing before them")
+      end
+      items[#items], i = with_axis(binder, before, item), i + 1
+    elseif class == "monadic" and operand then
+      items[#items], i = derive(binder, item, before), i + 1
+    elseif class == "dyadic" and operand then
+      local right
+      right, i = read_operand(binder, list, i + 1, item)
+      items[#items] = derive(binder, item, before, right)
+    elseif class == "dyadic" and not before and list[2] then
+      local right, after = read_operand(binder, list, 2, item)
+      if is_pass(item, list[2]) and (list[after] or not naming) then
+        items[1], i = nodes.named("Pass", item.position), 2
+      else
+        items[1], i = nodes.of({
+          type = "curried", class = "monadic", operator = item, right = right,
+          position = item.position,
+        }, item, right), after
+      end
+    else
+      items[#items + 1], i = item, i + 1
+    end
+  end
+  return items
+end
+
+--- Applies the functions among the items, from the right, to the last, which is an array.
+---@param binder apl.Binder
+---@param items apl.Node[]
+---@return apl.Node
+local function apply(binder, items)
+  local value, i = items[#items], #items - 1
+  while i > 0 do
+    local callee, left = items[i], items[i - 1]
+    if callee.class ~= "function" then
+      binder:fail(value.position, "two arrays have no function between them")
+    end
+    left = left and left.class == "array" and left or nil
+    value, i = idioms.call(callee, value, left), i - (left and 2 or 1)
+  end
+  return value
+end
+
+--- Groups the items into forks and atops, from the right. APL# adds (A g) and (f B h).
+---@param binder apl.Binder
+---@param items apl.Node[]
+---@param naming boolean?
+---@return apl.Node
+local function train(binder, items, naming)
+  local right, i = items[#items], #items - 1
+  while i > 0 do
+    local middle, left = items[i], items[i - 1]
+    if middle.class == "function" then
+      right = left and nodes.derived("Fork", middle.position, left, middle, right)
+        or nodes.derived("Atop", middle.position, middle, right)
+      i = i - 2
+    elseif not naming then
+      binder:fail(items[#items].position, "the function has no right argument")
+    else
+      right, i = nodes.derived("Compose", right.position, middle, right), i - 1
+      if left and left.class == "function" and not (items[i - 1] and items[i - 1].class == "array") then
+        right, i = nodes.derived("Compose", left.position, left, right), i - 1
+      end
+    end
+  end
+  return right
+end
+
+--- Binds tokens[first…last], followed by `value` if there is one, into one node.
+---@param binder apl.Binder
+---@param tokens apl.Token[]
+---@param first integer
+---@param last integer
+---@param value apl.Node? an assignment to the right
+---@param naming boolean? whether it is in parentheses or being named, and so may be curried
+---@return apl.Node
+function phrases.bind(binder, tokens, first, last, value, naming)
+  local list = atoms(binder, tokens, first, last)
+  list[#list + 1] = value
+  local items = bind_operators(binder, list, naming)
+  if #items == 1 then return items[1] end
+  for _, item in ipairs(items) do
+    if item.class ~= "array" and item.class ~= "function" then
+      binder:fail(item.position, "the operator has no left operand")
+    end
+  end
+  return items[#items].class == "array" and apply(binder, items) or train(binder, items, naming)
+end
+
+return phrases

@@ -1,0 +1,95 @@
+--- The LPeg grammar of APL's tokens.
+
+local lpeg = require "lpeg"
+local primitives = require "apl.primitives"
+
+local C, Cc, Cp, Cs, P, R, S = lpeg.C, lpeg.Cc, lpeg.Cp, lpeg.Cs, lpeg.P, lpeg.R, lpeg.S
+
+local tokens = {}
+
+local LOOK_ALIKES = {
+  ["⋆"] = "*", ["∗"] = "*", ["−"] = "-", ["∼"] = "~", ["∣"] = "|", ["^"] = "∧", ["∈"] = "∊",
+}
+
+---@param ... string
+---@return userdata
+local function any(...)
+  local pattern = P(false)
+  for _, text in ipairs { ... } do pattern = pattern + text end
+  return pattern
+end
+
+local tail = R "\x80\xBF"
+local character = R "\0\x7F" + R "\xC2\xF4" * tail ^ 1
+
+-- Letters of any script: U+00C0 to U+1FFF, the circled capitals, and U+3040 to U+D7FF.
+local letter = R("az", "AZ") + "_" + any("∆", "⍙")
+  + ((R "\xC3\xE1" + R "\xE4\xED") * tail ^ 1 - any("×", "÷", "α", "ω"))
+  + "\xE2" * ("\x92" * R "\xB6\xBF" + "\x93" * R "\x80\x8F") + "\xE3" * R "\x81\xBF" * tail
+local digit = R "09"
+local name = letter * (letter + digit) ^ 0
+
+local blank = S " \t\f\v" + any("\u{A0}", "\u{202F}", "\u{3000}", "\u{FEFF}")
+  + "\xE2\x80" * R "\x80\x8B"
+local ignored = blank ^ 0 * ("⍝" * (1 - P "\n") ^ 0) ^ -1
+
+local exponent = S "eE" * P "¯" ^ -1 * digit ^ 1
+local real = P "¯" ^ -1 * ((digit ^ 1 * ("." * digit ^ 0) ^ -1 + "." * digit ^ 1) * exponent ^ -1
+  + "∞")
+local number = real * (S "jJ" * real) ^ -1
+
+---@param quote string
+---@return userdata
+local function quoted(quote)
+  return quote * Cs((P(quote .. quote) / quote + (1 - S(quote .. "\n"))) ^ 0) * quote
+end
+
+local alpha, omega = any("⍺", "α"), any("⍵", "ω")
+local argument = alpha * alpha * Cc "⍺⍺" + omega * omega * Cc "⍵⍵" + alpha * Cc "⍺"
+  + omega * Cc "⍵" + C(any("∇∇", "∇"))
+
+---@param text string
+---@return string type
+---@return string text
+local function symbol(text)
+  local entry = primitives.by_glyph[LOOK_ALIKES[text] or text]
+  if entry and not entry.syntax then return "glyph", entry.glyph end
+  return "unknown", text
+end
+
+local token = Cc "number" * C(number) * -("." * digit)
+  + Cc "malformed" * C(number * ("." * digit ^ 1) ^ 1)
+  + Cc "name" * C(name)
+  + Cc "argument" * argument
+  + Cc "characters" * quoted "'"
+  + Cc "string" * quoted '"'
+  + Cc "system" * ("⎕" * name / string.upper + C(any("⎕", "⍞")))
+  + Cc "separator" * C(any("\n", "⋄", "◊"))
+  + any("::", "←", "→", "##", S "()[]{};:.#`") / function(text) return text, text end
+  + character / symbol
+  + Cc "end" * Cc ""
+
+local next_token = ignored * Cp() * token * Cp()
+
+--- The token at or after a position.
+---@param text string valid UTF-8
+---@param position integer
+---@return integer start
+---@return string type
+---@return string text
+---@return integer after
+function tokens.scan(text, position) return next_token:match(text, position) end
+
+local word = C(name)
+
+--- The name that starts exactly at a position, if one does.
+---@param text string
+---@param position integer
+---@return string?
+function tokens.name_at(text, position) return word:match(text, position) end
+
+---@param text string
+---@return boolean
+function tokens.is_name(text) return word:match(text) == text end
+
+return tokens

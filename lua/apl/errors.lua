@@ -1,0 +1,119 @@
+--- Errors. Inside a workspace an APL error is a table, which gains its place in the source as it
+--- passes the first message handler and becomes a string at the boundary. Anything else that is
+--- raised belongs to the host, and passes through unchanged.
+
+local core = require "apl_core"
+
+---@class apl.Error
+---@field code integer ⎕EN
+---@field cause string
+---@field signalled boolean? whether the cause is the program's own message
+---@field step integer? which step of a fused chain failed
+---@field source apl.Source?
+---@field position integer? a byte offset in the source
+---@field unfinished boolean? whether more lines could complete the source
+local Error = {}
+
+local errors = {
+  WS_FULL = 1,
+  SYNTAX = 2,
+  INDEX = 3,
+  RANK = 4,
+  LENGTH = 5,
+  VALUE = 6,
+  LIMIT = 10,
+  DOMAIN = 11,
+  NONCE = 16,
+  INTERRUPT = 1003,
+  TIMEOUT = 1006,
+}
+
+local CONTEXT_BYTES = 160
+
+---@param code integer
+---@param cause string
+---@param step integer?
+---@return apl.Error
+function errors.new(code, cause, step)
+  return setmetatable({ code = code, cause = cause, step = step ~= 0 and step or nil }, Error)
+end
+
+---@param code integer
+---@param format string
+---@param ... any
+function errors.raise(code, format, ...) error(errors.new(code, format:format(...)), 0) end
+
+---@param source apl.Source
+---@param position integer
+---@param code integer
+---@param cause string
+---@return apl.Error
+function errors.at(source, position, code, cause)
+  return setmetatable({ code = code, cause = cause, source = source, position = position }, Error)
+end
+
+---@param value any
+---@return boolean
+function errors.is_apl(value) return type(value) == "table" and getmetatable(value) == Error end
+
+--- Whether an error must stop the whole call, whatever guards are set.
+---@param value any
+---@return boolean
+function errors.is_fatal(value)
+  if errors.is_apl(value) then
+    return not value.signalled and (value.code == errors.TIMEOUT or value.code == errors.INTERRUPT)
+  end
+  return type(value) == "string" and (value:find "^INTERRUPT" or value:find "interrupted!$") ~= nil
+end
+
+--- Lua's own complaints about its limits, as APL errors.
+---@param value any
+---@return any
+function errors.translate(value)
+  if type(value) ~= "string" then return value end
+  if value == "not enough memory" then return errors.new(errors.WS_FULL, "Lua is out of memory") end
+  if value:find "stack overflow%)?$" or value == "error in error handling" then
+    return errors.new(errors.LIMIT, "recursion is too deep")
+  end
+  return value
+end
+
+---@param code integer
+---@return string
+function errors.name(code)
+  local name = core.error_name(code)
+  return name == "ERROR" and "ERROR " .. code or name
+end
+
+--- The source line of an error, cut short if it is long, a line with a caret, and its number.
+---@param failure apl.Error
+---@return string? line
+---@return string? caret
+---@return integer? number
+function errors.place(failure)
+  if not failure.source then return nil end
+  local text, position = failure.source.text, failure.position
+  local number, start = 1, 1
+  for after in text:sub(1, position - 1):gmatch "\n()" do number, start = number + 1, after end
+  local stop = (text:find("\n", position, true) or #text + 1) - 1
+  local before, after = text:sub(start, position - 1), text:sub(position, stop)
+  if #before > CONTEXT_BYTES then
+    before = "…" .. before:sub(-CONTEXT_BYTES):gsub("^[\x80-\xBF]+", "")
+  end
+  if #after > CONTEXT_BYTES then
+    after = after:sub(1, CONTEXT_BYTES):gsub("[\xC0-\xFF][\x80-\xBF]*$", "") .. "…"
+  end
+  local _, width = before:gsub("[^\x80-\xBF]", "")
+  return (before .. after):gsub("%c", " "), (" "):rep(width) .. "^", number
+end
+
+---@return string
+function Error:__tostring()
+  local message = errors.name(self.code) .. (self.cause ~= "" and ": " .. self.cause or "")
+  local line, caret, number = errors.place(self)
+  if not line then return message end
+  local file = self.source.name and ("%s:%d: "):format(self.source.name, number) or ""
+  return ("%s%s\n%s\n%s"):format(file, message, line, caret)
+end
+
+return errors

@@ -1,0 +1,235 @@
+--- Running bodies of code: dfns, dops, chunks, deferred expressions and ⍎. Each call goes to a
+--- version that fits, which is compiled if there is none yet.
+
+local compiler = require "apl.compiler"
+local errors = require "apl.errors"
+local scopes = require "apl.scopes"
+
+local SMALL = 2147483648
+local MAX_VERSIONS = 16 -- for one kind of call; past this the oldest is dropped
+
+--- The kinds of arguments, by the slot of a function that serves them.
+local RIGHT_KIND = { "number", "array", "number", "array", "number", "array" }
+local LEFT_KIND = { nil, nil, "number", "number", "array", "array" }
+
+---@param value any
+---@return apl.Kind?
+local function kind_of(value)
+  return value and (type(value) == "function" and "function" or "array")
+end
+
+local KIND_NUMBER = { number = 1, array = 2, ["function"] = 3 }
+
+---@param workspace apl.Workspace
+---@param runtime table
+---@param engine table
+return function(workspace, runtime, engine)
+  local forms = workspace.forms
+
+  ---@param version apl.Version
+  ---@param scope apl.Scope
+  ---@return boolean
+  local function fits(version, scope)
+    if version.generation ~= workspace.generation then return false end
+    for _, assumption in ipairs(version.assumptions) do
+      local name, class, holder = assumption.name, nil, nil
+      if assumption.path then
+        class = runtime.ClassAt(scope, name, table.unpack(assumption.path))
+      else
+        class, holder = runtime.ClassOf(scope, name)
+      end
+      if class ~= assumption.class or assumption.variable and holder ~= scopes.nearest(scope, name) then
+        return false
+      end
+    end
+    return true
+  end
+
+  ---@param body apl.Body
+  ---@param scope apl.Scope
+  ---@param key integer that stands for the kinds
+  ---@param kinds fun(): table<string, apl.Kind>
+  ---@param retry function?
+  ---@return apl.Version
+  local function version_for(body, scope, key, kinds, retry)
+    local versions = body.versions[key] or {}
+    body.versions[key] = versions
+    for _, version in ipairs(versions) do
+      if fits(version, scope) then
+        body.latest = version
+        return version
+      end
+    end
+    body.latest = compiler.compile(workspace, body, scope, kinds(), retry)
+    if #versions == MAX_VERSIONS then table.remove(versions, 1) end
+    versions[#versions + 1] = body.latest
+    return body.latest
+  end
+
+  --- Makes the Lua function that serves one kind of call of a dfn or a chunk, and keeps it in the
+  --- form's `slots`.
+  ---@param form apl.Form
+  ---@param slot integer
+  ---@param right apl.Kind?
+  ---@param left apl.Kind?
+  ---@return function
+  local function install(form, slot, right, left)
+    local f, g = kind_of(form[1]), kind_of(form[2])
+    local key = slot + 16 * (KIND_NUMBER[f] or 0) + 64 * (KIND_NUMBER[g] or 0)
+    local version = version_for(form.body, form.scope, key, function()
+      return { ["⍵"] = right, ["⍺"] = left, ["⍺⍺"] = f, ["⍵⍵"] = g }
+    end)
+    local function retry(...)
+      engine.Poll()
+      return install(form, slot, right, left)(...)
+    end
+    form.slots[slot] = version.run(form.scope, retry, form.entry_point, form.whole, form.operator, form[1], form[2])
+    form.slots[-slot] = version -- an error in it must still find its source
+    return form.slots[slot]
+  end
+
+  ---@param form apl.Form
+  ---@return apl.Function
+  local function dfn(form)
+    local slots = {}
+    local function entry(right, left)
+      local slot = right < SMALL and right > -SMALL and 1 or 2
+      if left then slot = slot + (left < SMALL and left > -SMALL and 2 or 4) end
+      return (slots[slot] or install(form, slot, RIGHT_KIND[slot], LEFT_KIND[slot]))(right, left)
+    end
+    local body, whole = form.body, entry
+    if next(body.settings) or body.executes then
+      function whole(right, left)
+        local _ <close> = workspace.localise(body.settings, body.executes)
+        return entry(right, left)
+      end
+    end
+    form.slots, form.entry_point, form.whole, forms[whole] = slots, entry, whole, form
+    return whole
+  end
+
+  ---@param body apl.Body
+  ---@param scope apl.Scope
+  ---@return apl.Function
+  function runtime.Dfn(body, scope) return dfn { body = body, scope = scope } end
+
+  ---@param body apl.Body
+  ---@param scope apl.Scope
+  ---@return function
+  function runtime.Dop(body, scope)
+    local function operator(f, g)
+      return dfn { body = body, scope = scope, operator = operator, engine.Own(f), engine.Own(g) }
+    end
+    forms[operator] = { body = body, class = body.operands == 2 and "dyadic" or "monadic" }
+    return operator
+  end
+
+  --- The function that runs a chunk. Its arguments may be absent, or functions; after them come the
+  --- host's own, which ⍵[i]← changes.
+  ---@param body apl.Body
+  ---@return function
+  function workspace.chunk(body)
+    local form = { body = body, scope = workspace.scope, slots = {} }
+    local function run(right, left, host_right, host_left)
+      local right_kind, left_kind = kind_of(right), kind_of(left)
+      local slot = 1 + (KIND_NUMBER[right_kind] or 0) + 4 * (KIND_NUMBER[left_kind] or 0) - (left and 2 or 0)
+      return (form.slots[slot] or install(form, slot, right_kind, left_kind))(right, left, host_right, host_left)
+    end
+    forms[run] = form
+    return run
+  end
+
+  --- The version of a dfn or chunk that ran last; if none has, the one for array arguments.
+  ---@param form apl.Form
+  ---@return apl.Version
+  function workspace.version_of(form)
+    local body = form.body
+    if body.latest and body.latest.generation == workspace.generation then return body.latest end
+    local left = body.arguments["⍺"] and "array" or nil
+    local kinds = { ["⍵"] = "array", ["⍺"] = left, ["⍺⍺"] = kind_of(form[1]), ["⍵⍵"] = kind_of(form[2]) }
+    return compiler.compile(workspace, body, form.scope or workspace.scope, kinds)
+  end
+
+  --- Forgets all compiled code, after a change in what it may assume.
+  function workspace.recompile()
+    workspace.generation = workspace.generation + 1
+    for _, form in pairs(forms) do
+      for slot in pairs(form.slots or {}) do
+        if slot > 0 then form.slots[slot] = nil end
+      end
+    end
+  end
+
+  local function no_kinds() return {} end
+
+  --- Runs an expression in a scope.
+  ---@param body apl.Body
+  ---@param scope apl.Scope
+  ---@return any, any
+  function runtime.Evaluate(body, scope)
+    local version = body.latest
+    if version and version.generation == workspace.generation then return version.run(scope) end
+    local function retry(current)
+      engine.Poll()
+      return version_for(body, current, 0, no_kinds, retry).run(current)
+    end
+    return retry(scope)
+  end
+
+  ---@param text string
+  ---@param kind "chunk"|"expression"
+  ---@param name string?
+  ---@return apl.Body
+  function workspace.parse(text, kind, name)
+    return compiler.parse(text, { kind = kind, name = name, poll = engine.Poll, registry = workspace.registry })
+  end
+
+  workspace.define("Execute", function(right, left, scope)
+    local text = workspace.text(right, "the right argument of ⍎")
+    scope = scope or workspace.scope
+    engine.Poll()
+    if left and engine.hosted(left) == nil then
+      local name = workspace.text(left, "the left argument of ⍎, if it is not a space,")
+      left = name ~= "" and runtime.Evaluate(workspace.parse(name, "expression"), scope) or nil
+    end
+    if left then scope = runtime.Enter(left, scope) end
+    local layout = scope[2].kind ~= "space" and scope[2] or {}
+    layout.executed = layout.executed or setmetatable({}, { __mode = "v" })
+    local body = layout.executed[text] or workspace.parse(text, "expression")
+    layout.executed[text] = body
+    local result, shy = runtime.Evaluate(body, scope)
+    return result, shy and body ~= nil -- the body must outlive its run, to place any error
+  end)
+
+  --- A function that needs a scope, as a value.
+  ---@param f function
+  ---@param scope apl.Scope
+  ---@return apl.Function
+  function runtime.InScope(f, scope)
+    local function bound(right, left) return runtime.Array(f(right, left, scope)) end
+    forms[bound] = forms[f]
+    return bound
+  end
+
+  workspace.define("Define", function(right, left)
+    local chunk = workspace.chunk(workspace.parse(workspace.text(right, "the right argument of ∇"), "chunk"))
+    local function defined(inner_right, inner_left) return runtime.Array(chunk(inner_right, inner_left)) end
+    forms[defined] = forms[chunk]
+    if left then
+      local name = workspace.text(left, "the left argument of ∇")
+      if not require "apl.compiler.tokens".is_name(name) then errors.raise(errors.DOMAIN, "%q is not a name", name) end
+      runtime.Assign(workspace.scope, name, defined, "function")
+    end
+    return defined, left ~= nil
+  end)
+
+  local builtins = {}
+
+  --- The value of APL source that is part of the runtime, and uses no names.
+  ---@param text string
+  ---@return any
+  function workspace.builtin(text)
+    builtins[text] = builtins[text] or runtime.Evaluate(workspace.parse(text, "expression"), workspace.scope)
+    return builtins[text]
+  end
+end

@@ -1,0 +1,141 @@
+--- Primitive functions, made when first named, and the fused chains of them.
+
+local errors = require "apl.errors"
+local primitives = require "apl.primitives"
+
+---@param workspace apl.Workspace
+---@param runtime table
+---@param engine table
+return function(workspace, runtime, engine)
+  local forms = workspace.forms
+  local Own, Move, Free, Discard = engine.Own, engine.Move, engine.Free, engine.Discard
+  local made = {}
+
+  --- A function with these valences, written in the core.
+  ---@param entry apl.Entry
+  ---@param library boolean?
+  ---@param axis apl.Value?
+  ---@return apl.Function
+  function workspace.primitive(entry, library, axis)
+    local monadic, dyadic = entry.monadic, entry.dyadic
+    axis = Own(axis)
+    local f = engine.primitive(monadic and monadic.number, dyadic and dyadic.number, library, axis)
+    forms[f] = { entry = entry, library = library, axis = axis }
+    return f
+  end
+
+  setmetatable(runtime, {
+    __index = function(_, name)
+      local entry, value = primitives.function_named(name), nil
+      if entry and (entry.monadic or entry.dyadic).native then
+        made[entry] = made[entry] or workspace.primitive(entry)
+        value = made[entry]
+      elseif primitives.by_name[name] and primitives.by_name[name].niladic then
+        local number = primitives.by_name[name].niladic.number
+        function value() return engine.niladic(number) end
+      end
+      runtime[name] = value
+      return value
+    end,
+  })
+
+  --- Adds a primitive that is written in Lua.
+  ---@param name string
+  ---@param f function
+  function workspace.define(name, f)
+    runtime[name], forms[f] = f, { entry = primitives.function_named(name) }
+  end
+
+  --- Calls a primitive that the core has diverted. Streams and handlers replace this.
+  ---@param _ apl.Form
+  ---@param f apl.Function
+  ---@param right apl.Value
+  ---@param left apl.Value?
+  ---@return apl.Value
+  function workspace.dispatch(_, f, right, left) return engine.plain(f, right, left) end
+
+  function workspace.hooks.divert(f, ...)
+    local form = forms[f]
+    if form.plain then return form.plain(...) end
+    return workspace.dispatch(form, f, ...)
+  end
+
+  --- A chain's steps one at a time.
+  ---@param plan table
+  ---@param ... apl.Value
+  ---@return apl.Value
+  local function run_steps(plan, ...)
+    local values = { ... }
+    for i, leaf in ipairs(values) do values[i] = Own(leaf) end
+    for i, step in ipairs(plan) do
+      local f = step.outer and runtime.Outer(step[1]) or step[1]
+      values[-i] = Own((f(values[step[2]], values[step[3]])))
+    end
+    local result = Move(values[-#plan])
+    values[-#plan] = nil
+    for _, value in pairs(values) do Free(value) end
+    local reduction = plan.Reduce and "Reduce" or plan.Reduce1 and "Reduce1"
+    return reduction and runtime[reduction](plan[reduction])(result) or result
+  end
+
+  --- The function of its leaves that runs the steps {f, right, left, outer=}, and then Reduce=f or
+  --- Reduce1=f. An argument is a leaf, from 1, or an earlier step, from -1.
+  ---@param plan table
+  ---@return function
+  function runtime.Fuse(plan)
+    local reducer = plan.Reduce or plan.Reduce1
+    local chain = {
+      leaves = 0, reduction = reducer and forms[reducer].entry.dyadic.scalar, first_axis = plan.Reduce1 ~= nil,
+    }
+    for i, step in ipairs(plan) do
+      local f, right, left = table.unpack(step)
+      local row = forms[f].entry[left and "dyadic" or "monadic"]
+      chain[i] = { op = row.scalar, right = right, left = left, outer = step.outer }
+      chain.leaves = math.max(chain.leaves, right, left or 0)
+    end
+    local fused = engine.chain(chain)
+    forms[fused] = { plain = function(...) return run_steps(plan, ...) end }
+    return fused
+  end
+
+  ---@param code integer
+  ---@param cause string
+  function runtime.Fail(code, cause) error(errors.new(code, cause), 0) end
+
+  function runtime.NoResult() errors.raise(errors.VALUE, "no result was given") end
+
+  --- Passes on the results of code that could have given a function.
+  ---@param value any
+  ---@param shy any
+  ---@return apl.Value?, any
+  function runtime.Array(value, shy)
+    if type(value) ~= "function" then return value, shy end
+    if not shy then errors.raise(errors.SYNTAX, "a function stands where an array is needed") end
+    return nil
+  end
+
+  --- ⍵[⍋⍵] and ⍵[⍒⍵]
+  for _, direction in ipairs { "Up", "Down" } do
+    runtime["SortItems" .. direction] = function(right)
+      if engine.measure(right) == 1 then return runtime["Sort" .. direction](right) end
+      right = Own(right)
+      return runtime.Subscript(right, runtime[direction](right))
+    end
+  end
+
+  --- ⊃⌽⍵
+  ---@param right apl.Value
+  ---@return apl.Value
+  function runtime.Last(right)
+    local rank, count = engine.measure(right)
+    if rank ~= 1 or count == 0 then return runtime.Disclose(runtime.Reverse(right)) end
+    local last = engine.item(right, count)
+    Discard(right)
+    return last
+  end
+
+  workspace.define("Pass", function(right, left)
+    Discard(right, left)
+    engine.Poll()
+  end)
+end

@@ -1,0 +1,163 @@
+--- Inverses, for ⍣ with a negative count and for ⍢. A primitive's is in its row; a derived
+--- function's follows from how it was made.
+
+local errors = require "apl.errors"
+
+--- Of the scans that have one, by operand.
+local SCANS = {
+  Add = "{⍵-(⍴⍵)↑0,⍵}", Mul = "{⍵÷(⍴⍵)↑1,⍵}", TestNE = "{⍵≠(⍴⍵)↑0,⍵}", TestEq = "{⍵=(⍴⍵)↑1,⍵}",
+  Sub = "{(⍵-(⍴⍵)↑0,⍵)×⍤1⊢(⊃⌽⍴⍵)⍴1 ¯1}", Div = "{(⍵÷(⍴⍵)↑1,⍵)*⍤1⊢(⊃⌽⍴⍵)⍴1 ¯1}",
+}
+
+--- Of f⍨ as a monadic function.
+local SELF_APPLIED = { Add = "÷∘2", Mul = "*∘0.5", Max = "⊢", Min = "⊢", And = "⊢", Or = "⊢" }
+
+--- Of ⍺∘.f and of ∘.f∘⍵, given the inverse of f on that side.
+local OUTER_RIGHT = "{(⊂⊃⍺)⍺⍺¨((≢⍴⍺)⍴⎕IO)⌷⍵}"
+local OUTER_LEFT = "{(⊂⊃⍺)⍺⍺¨((≢⍴⍺)⍴⎕IO)⌷⍤(≢⍴⍺)⊢⍵}"
+
+---@param value any
+---@return boolean
+local function is_function(value) return type(value) == "function" end
+
+local inverse, left_inverse
+
+--- Rules by operator. Each is given the runtime, the form, and whether the call is dyadic.
+---@type table<string, fun(workspace: apl.Workspace, form: apl.Form, dyadic: boolean): apl.Function?>
+local RULES = {}
+
+function RULES.Atop(workspace, form, dyadic)
+  return workspace.environment.Compose(inverse(workspace, form[2], dyadic), inverse(workspace, form[1], false))
+end
+
+function RULES.Rank(workspace, form, dyadic)
+  if is_function(form[2]) then return RULES.Atop(workspace, form, dyadic) end
+  return workspace.environment.Rank(inverse(workspace, form[1], dyadic), form[2])
+end
+
+function RULES.Compose(workspace, form, dyadic)
+  local runtime, f, g = workspace.environment, form[1], form[2]
+  if not is_function(f) then return runtime.Compose(f, inverse(workspace, g, true)) end
+  if not is_function(g) then return runtime.Compose(g, left_inverse(workspace, f)) end
+  return runtime.Atop(inverse(workspace, g, false), inverse(workspace, f, dyadic))
+end
+
+function RULES.Behind(workspace, form, dyadic)
+  return dyadic and workspace.environment.Behind(form[1], inverse(workspace, form[2], true)) or nil
+end
+
+function RULES.Over(workspace, form, dyadic)
+  local runtime, undo = workspace.environment, inverse(workspace, form[1], dyadic)
+  return runtime.Atop(inverse(workspace, form[2], false), dyadic and runtime.Behind(form[2], undo) or undo)
+end
+
+function RULES.Fork(workspace, form, dyadic)
+  if is_function(form[1]) then return nil end
+  local runtime = workspace.environment
+  return runtime.Compose(inverse(workspace, form[3], dyadic), runtime.Compose(form[1], inverse(workspace, form[2], true)))
+end
+
+function RULES.Each(workspace, form, dyadic) return workspace.environment.Each(inverse(workspace, form[1], dyadic)) end
+
+function RULES.Under(workspace, form, dyadic)
+  return workspace.environment.Under(inverse(workspace, form[1], dyadic), form[2])
+end
+
+function RULES.At(workspace, form, dyadic)
+  if not is_function(form[1]) or is_function(form[2]) then return nil end
+  return workspace.environment.At(inverse(workspace, form[1], dyadic), form[2])
+end
+
+function RULES.Power(workspace, form)
+  local runtime = workspace.environment
+  return not is_function(form[2]) and runtime.Power(form[1], runtime.Unm(form[2])) or nil
+end
+
+function RULES.Outer(workspace, form)
+  return workspace.builtin(OUTER_RIGHT)(inverse(workspace, form[1], true))
+end
+
+--- The library name of a function that is a dyadic primitive.
+---@param workspace apl.Workspace
+---@param f any
+---@return string?
+local function dyadic_name(workspace, f)
+  local entry = is_function(f) and workspace.forms[f] and workspace.forms[f].entry
+  return entry and entry.dyadic and entry.dyadic.name or nil
+end
+
+function RULES.Inner(workspace, form)
+  local product = dyadic_name(workspace, form[1]) == "Add" and dyadic_name(workspace, form[2]) == "Mul"
+  return product and workspace.builtin "⌹⍨" or nil
+end
+
+function RULES.Commute(workspace, form, dyadic)
+  if dyadic and is_function(form[1]) then return left_inverse(workspace, form[1]) end
+  local source = SELF_APPLIED[dyadic_name(workspace, form[1])]
+  return source and workspace.builtin(source)
+end
+
+function RULES.Scan(workspace, form)
+  local source = not form.axis and SCANS[dyadic_name(workspace, form[1])]
+  return source and workspace.builtin(source) or nil
+end
+
+function RULES.Scan1(workspace, form)
+  local runtime, along_last = workspace.environment, RULES.Scan(workspace, form)
+  return along_last and runtime.Atop(runtime.Transpose, runtime.Atop(along_last, runtime.Transpose))
+end
+
+---@param workspace apl.Workspace
+---@param form apl.Form of a primitive
+---@param source string?
+---@return apl.Function?
+local function from_row(workspace, form, source)
+  local found = source and workspace.builtin(source)
+  return found and form.axis and workspace.environment.Axis(found, form.axis) or found
+end
+
+---@param found apl.Function?
+---@return apl.Function
+local function required(found) return found or errors.raise(errors.DOMAIN, "the function has no known inverse") end
+
+--- The g for which ⍺ g ⍺ f ⍵ is ⍵, or g f ⍵ is.
+---@param workspace apl.Workspace
+---@param f apl.Function
+---@param dyadic boolean
+---@return apl.Function
+function inverse(workspace, f, dyadic)
+  workspace.engine.Poll()
+  local form, key = workspace.forms[f] or {}, dyadic and "dyadic_inverse" or "inverse"
+  if not form[key] and form.entry then
+    local row = form.entry[dyadic and "dyadic" or "monadic"]
+    form[key] = from_row(workspace, form, row and row.inverse)
+  elseif not form[key] and RULES[form.operator] then
+    form[key] = RULES[form.operator](workspace, form, dyadic)
+  end
+  return required(form[key])
+end
+
+--- The g for which ⍵ g ⍺ f ⍵ is ⍺.
+---@param workspace apl.Workspace
+---@param f apl.Function
+---@return apl.Function
+function left_inverse(workspace, f)
+  local runtime, form = workspace.environment, workspace.forms[f] or {}
+  local operator, first, second = form.operator, form[1], form[2]
+  if form.entry then
+    return required(from_row(workspace, form, form.entry.dyadic and form.entry.dyadic.inverse_left))
+  elseif operator == "Commute" and is_function(first) then
+    return inverse(workspace, first, true)
+  elseif operator == "Each" then
+    return runtime.Each(left_inverse(workspace, first))
+  elseif operator == "Outer" then
+    return workspace.builtin(OUTER_LEFT)(left_inverse(workspace, first))
+  elseif operator == "Compose" and is_function(first) and is_function(second) then
+    return runtime.Behind(second, left_inverse(workspace, first))
+  elseif operator == "Atop" or operator == "Rank" and is_function(second) then
+    return runtime.Compose(left_inverse(workspace, second), inverse(workspace, first, false))
+  end
+  return required(nil)
+end
+
+return inverse

@@ -1,0 +1,285 @@
+--- The primitive operators, and trains.
+---
+--- With native operands an operator gives a native function, which runs wholly in the core. With
+--- any other it gives a Lua function, which drives the core's loop if it needs one, so that its
+--- operand can recurse deeply and yield.
+
+local errors = require "apl.errors"
+
+local MAX_PROBES = 3 -- inside one another: a recursive operand would otherwise never stop
+local POLL_MASK = 1023
+
+---@param value any
+---@return boolean
+local function is_function(value) return type(value) == "function" end
+
+---@param workspace apl.Workspace
+---@param runtime table
+---@param engine table
+return function(workspace, runtime, engine)
+  local forms, NoResult = workspace.forms, runtime.NoResult
+  local Own, Free, Move, Share, Discard = engine.Own, engine.Free, engine.Move, engine.Share, engine.Discard
+  local loop, step, Poll = engine.loop, engine.step, engine.Poll
+  local probes = 0
+
+  --- Records how a function was derived, and returns its native twin if it has one.
+  ---@param form apl.Form
+  ---@param plain apl.Function
+  ---@param native apl.Function?
+  ---@return apl.Function
+  local function derived(form, plain, native)
+    form.plain = native and plain
+    forms[native or plain] = form
+    return native or plain
+  end
+
+  --- Calls an operand only to learn the prototype of an empty result. The host's are left alone.
+  ---@return apl.Value?
+  local function probe(f, right, left)
+    if probes >= MAX_PROBES or forms[f] and forms[f].host then return nil end
+    probes = probes + 1
+    local _ <close> = setmetatable({}, { __close = function() probes = probes - 1 end })
+    local succeeded, result = runtime.Protect(f, right, left)
+    return succeeded and result or nil
+  end
+
+  --- Runs one of the core's loops to its end. If the operand gives no result, nor does the loop.
+  ---@param f apl.Function
+  ---@param running userdata
+  ---@return apl.Value?, any
+  local function drive(f, running)
+    local state, right, left = step(running)
+    local result, shy, empty_handed
+    while state do
+      if state == true then
+        result, shy = f(right, left)
+        if not result then result, empty_handed = 0, true end
+      else
+        result = probe(f, right, left)
+      end
+      state, right, left = step(running, result)
+    end
+    if empty_handed then return Discard(right) end
+    return right, shy
+  end
+
+  --- An operator that is one of the core's loops, with an array operand or an axis if it takes one.
+  ---@param name string
+  ---@return function
+  local function looping(name)
+    local takes_axis = name:find "^Reduce" or name:find "^Scan"
+    return function(f, array)
+      array = Own(array)
+      local form = takes_axis and { operator = name, f, axis = array } or { operator = name, f, array }
+      return derived(form, function(right, left)
+        if type(right) == "table" or type(left) == "table" then return workspace.over_stream(form, right, left) end
+        return drive(f, loop(name, right, left, array))
+      end, engine.derive(name, array, f))
+    end
+  end
+
+  function workspace.over_stream() errors.raise(errors.DOMAIN, "a stream is not an array: collect it first") end
+
+  for _, name in ipairs { "Each", "Outer", "Key", "Stencil", "Reduce", "Reduce1", "Scan", "Scan1" } do
+    runtime[name] = looping(name)
+  end
+
+  function runtime.Inner(f, g)
+    local reduce, each
+    local function combine(right, left)
+      reduce, each = reduce or runtime.Reduce(f), each or runtime.Each(g)
+      return reduce(each(right, left) or NoResult())
+    end
+    return derived({ operator = "Inner", f, g }, function(right, left)
+      return drive(combine, loop("Inner", right, left))
+    end, engine.derive("Inner", nil, f, g))
+  end
+
+  ---@param array apl.Value owned
+  ---@return apl.Function
+  local function constant(array)
+    return derived({ operator = "Commute", array }, function(right, left)
+      runtime.Pass(right, left)
+      return Share(array)
+    end, engine.derive("Constant", array))
+  end
+
+  function runtime.Commute(f)
+    if not is_function(f) then return constant(Own(f)) end
+    return derived({ operator = "Commute", f }, function(right, left)
+      if left then return f(left, right) end
+      right = Own(right)
+      return f(Share(right), Move(right))
+    end, engine.derive("Commute", nil, f))
+  end
+
+  ---@param operator string
+  ---@param f apl.Function
+  ---@param g apl.Function
+  ---@return apl.Function
+  local function atop(operator, f, g)
+    return derived({ operator = operator, f, g }, function(right, left)
+      return f(g(right, left) or NoResult())
+    end, engine.derive("Atop", nil, f, g))
+  end
+
+  function runtime.Atop(f, g) return atop("Atop", f, g) end
+
+  local by_rank = looping "Rank"
+
+  function runtime.Rank(f, g) return is_function(g) and atop("Rank", f, g) or by_rank(f, g) end
+
+  function runtime.Fork(f, g, h)
+    local form = { operator = "Fork", Own(f), g, h }
+    if not is_function(f) then f = constant(form[1]) end
+    return derived(form, function(right, left)
+      right, left = Own(right), Own(left)
+      local second = h(right, left) or NoResult()
+      return g(second, f(Move(right), Move(left)) or NoResult())
+    end, engine.derive("Fork", nil, f, g, h))
+  end
+
+  ---@param left any
+  local function refuse_left(left)
+    if left then errors.raise(errors.SYNTAX, "a function with a bound argument takes no left argument") end
+  end
+
+  function runtime.Compose(f, g)
+    local form = { operator = "Compose", Own(f), Own(g) }
+    f, g = form[1], form[2]
+    if not is_function(f) then
+      return derived(form, function(right, left)
+        refuse_left(left)
+        return g(right, f)
+      end, engine.derive("BindLeft", f, g))
+    elseif not is_function(g) then
+      return derived(form, function(right, left)
+        refuse_left(left)
+        return f(g, right)
+      end, engine.derive("BindRight", g, f))
+    end
+    return derived(form, function(right, left)
+      left = Share(left)
+      return f(g(right) or NoResult(), left)
+    end, engine.derive("Beside", nil, f, g))
+  end
+
+  function runtime.Behind(f, g)
+    if not is_function(f) then return runtime.Compose(f, g) end
+    return derived({ operator = "Behind", f, g }, function(right, left)
+      right = Own(right)
+      local first = f(left or right) or NoResult()
+      return g(Move(right), first)
+    end, engine.derive("Behind", nil, f, g))
+  end
+
+  function runtime.Over(f, g)
+    return derived({ operator = "Over", f, g }, function(right, left)
+      left = Share(left)
+      return f(g(right) or NoResult(), left and (g(left) or NoResult()))
+    end, engine.derive("Over", nil, f, g))
+  end
+
+  ---@param f apl.Function
+  ---@param count integer
+  ---@param right apl.Value
+  ---@param left apl.Value?
+  ---@return apl.Value
+  local function repeatedly(f, count, right, left)
+    if count < 0 then f, count = require "apl.runtime.inverses" (workspace, f, left ~= nil), -count end
+    if count == 0 then Poll() end
+    left = Own(left)
+    for i = 1, count do
+      right = f(right, left) or NoResult()
+      if i & POLL_MASK == 0 then Poll() end
+    end
+    right = Share(right)
+    Free(left)
+    return right
+  end
+
+  ---@param f apl.Function
+  ---@param done apl.Function
+  ---@param right apl.Value
+  ---@param left apl.Value?
+  ---@return apl.Value
+  local function until_done(f, done, right, left)
+    right, left = Own(right), Own(left)
+    repeat
+      local previous = right
+      right = Own(f(previous, left) or NoResult())
+    until engine.Condition(done(Move(previous), right) or NoResult())
+    Free(left)
+    return Move(right)
+  end
+
+  function runtime.Power(f, g)
+    g = Own(g)
+    return derived({ operator = "Power", f, g }, function(right, left)
+      if is_function(g) then return until_done(f, g, right, left) end
+      return repeatedly(f, engine.whole(g, "the right operand of ⍣"), right, left)
+    end)
+  end
+
+  function runtime.At(f, g)
+    f, g = Own(f), Own(g)
+    return derived({ operator = "At", f, g }, function(right, left)
+      return require "apl.runtime.selections".at(workspace, f, g, right, left)
+    end)
+  end
+
+  function runtime.Under(f, g)
+    return derived({ operator = "Under", f, g }, function(right, left)
+      return require "apl.runtime.selections".under(workspace, f, g, right, left)
+    end)
+  end
+
+  --- f[axis]
+  function runtime.Axis(f, axis)
+    local form = forms[f] or {}
+    local operator = form.operator
+    if form.entry and not form.axis and (form.entry.monadic or form.entry.dyadic).native then
+      return workspace.primitive(form.entry, form.library, axis)
+    elseif type(operator) == "string" and (operator:find "^Reduce" or operator:find "^Scan") then
+      return runtime[operator](form[1], axis)
+    end
+    return function() errors.raise(errors.SYNTAX, "this function takes no axis") end
+  end
+
+  --- A derived function whose operand is a dfn, and its twin made of primitives alone. The twin has
+  --- no effects, so after any error the dfn can run instead, and show where the error is.
+  ---@param plain apl.Function
+  ---@param quick apl.Function
+  ---@param needs_left boolean
+  ---@return apl.Function
+  function runtime.Quicker(plain, quick, needs_left)
+    if not forms[quick].plain then return plain end
+    local function either(right, left)
+      if needs_left and not left or type(right) == "table" or type(left) == "table" then return plain(right, left) end
+      right, left = Own(right), Own(left)
+      local succeeded, result = pcall(quick, right, left)
+      if not succeeded and errors.is_fatal(result) then error(result, 0) end
+      if not succeeded then return plain(Move(right), Move(left)) end
+      Free(right, left)
+      return result
+    end
+    forms[either] = forms[plain]
+    return either
+  end
+
+  --- A monadic operator made of a dyadic one and its right operand.
+  function runtime.Curry(operator, right)
+    right = Own(right)
+    local function curried(left) return operator(left, right) end
+    forms[curried] = { class = "monadic", operator = operator, [2] = right }
+    return curried
+  end
+
+  --- A name for / ⌿ \ or ⍀, which has both meanings.
+  function runtime.Hybrid(call, derive) return { call = call, derive = derive } end
+
+  for _, row in ipairs(require "apl.primitives".rows) do
+    local operator = row.role:find "operator" and rawget(runtime, row.name)
+    if operator then forms[operator] = { class = row.role:match "%a+", row = row } end
+  end
+end
