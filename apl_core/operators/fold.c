@@ -63,8 +63,12 @@ static bool has_results(const fold_plan *plan) {
 
 static item_run run_at(const fold_plan *plan, int64_t index) {
   int64_t step = plan->along.inner;
-  int64_t position = index / step % plan->runs;
-  int64_t base = index / step / plan->runs * plan->along.length * step + index % step;
+  int64_t position = index;
+  int64_t base = 0;
+  if (step > 1 || plan->along.outer > 1) {
+    position = index / step % plan->runs;
+    base = index / step / plan->runs * plan->along.length * step + index % step;
+  }
   if (plan->growing) return (item_run){base, step, position + 1};
   if (plan->reversed)
     return (item_run){base + (position + plan->width - 1) * step, -step, plan->width};

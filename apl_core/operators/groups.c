@@ -124,8 +124,10 @@ apl_array *apl_sort_into_groups(apl_context *context, apl_groups *groups, apl_ar
   return sorted;
 }
 
-bool apl_can_fold_groups(apl_scalar_op op, const apl_array *values) {
-  if (values->rank != 1 || !apl_is_real_type(values->type)) return false;
+bool apl_can_fold_groups(const apl_context *context, apl_scalar_op op, const apl_array *values) {
+  if (values->rank != 1 || !apl_is_real_type(values->type) ||
+      context->settings.tower != APL_TOWER_MACHINE)
+    return false;
   return op == APL_ADD || op == APL_MAXIMUM || op == APL_MINIMUM ||
          (op == APL_MULTIPLY && values->type == APL_FLOAT) ||
          ((op == APL_AND || op == APL_OR) && values->type == APL_BIT);

@@ -24,7 +24,7 @@ apl_array *apl_sort_into_groups(apl_context *context, apl_groups *groups, apl_ar
 
 /* op/ of each group of a vector, exactly as apl_reduce_scalar gives it, for the pairs of function
  * and type that the first allows. If integers overflow it gives NULL with no error. */
-bool apl_can_fold_groups(apl_scalar_op op, const apl_array *values);
+bool apl_can_fold_groups(const apl_context *context, apl_scalar_op op, const apl_array *values);
 apl_array *apl_fold_groups(apl_context *context, apl_groups *groups, apl_scalar_op op,
                            apl_array *values);
 

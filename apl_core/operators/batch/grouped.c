@@ -78,7 +78,7 @@ static apl_values reduce_groups(apl_batch *batch, const apl_function *function, 
   if (axis > 0)
     return apl_unless_rounded(exact, APL_GROUPS, apl_reduce(context, operand, NULL, values, axis));
   return apl_unless_rounded(exact, APL_CELLS,
-                            apl_can_fold_groups(op, values)
+                            apl_can_fold_groups(context, op, values)
                                 ? apl_fold_groups(context, batch->groups, op, values)
                                 : group_by_group(batch, operand, values));
 }
