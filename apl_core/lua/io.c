@@ -1,4 +1,6 @@
 /* The Lua module apl_core.io, which only the module apl.io is meant to use. */
+#include <string.h>
+
 #include "apl_lua.h"
 #include "array/items.h"
 #include "array/shape.h"
@@ -28,6 +30,15 @@ static apl_array **push_holder(lua_State *L) {
 static apl_array *check_array(lua_State *L, int index) {
   apl_array **held = push_holder(L);
   return *held = apl_lua_check(L, index);
+}
+
+static const char *check_path(lua_State *L) {
+  size_t length = 0;
+  const char *path = lua_type(L, 1) == LUA_TSTRING ? lua_tolstring(L, 1, &length) : NULL;
+  if (path && strlen(path) == length) return path;
+  lua_pushliteral(L, "DOMAIN ERROR: the first argument must be the path of a file");
+  lua_error(L);
+  return NULL;
 }
 
 /* `path` may be NULL. */
@@ -108,7 +119,7 @@ static apl_csv_options csv_options(lua_State *L, int table) {
 
 /* read_csv(path, options): an array of the names and the data. */
 static int read_csv(lua_State *L) {
-  const char *path = luaL_checkstring(L, 1);
+  const char *path = check_path(L);
   apl_csv_options options = csv_options(L, 2);
   apl_context *context = apl_lua_context(L);
   apl_array **result = push_holder(L);
@@ -122,7 +133,7 @@ static int read_csv(lua_State *L) {
 
 /* write_csv(path, names or nil, data, options) */
 static int write_csv(lua_State *L) {
-  const char *path = luaL_checkstring(L, 1);
+  const char *path = check_path(L);
   apl_csv_options options = csv_options(L, 4);
   apl_context *context = apl_lua_context(L);
   apl_array *names = lua_isnil(L, 2) ? NULL : check_array(L, 2);
@@ -147,7 +158,7 @@ static apl_element check_element(lua_State *L, apl_context *context, int index, 
 
 /* read_npy(path, strings) */
 static int read_npy(lua_State *L) {
-  const char *path = luaL_checkstring(L, 1);
+  const char *path = check_path(L);
   bool strings = lua_toboolean(L, 2);
   apl_context *context = apl_lua_context(L);
   apl_array **result = push_holder(L);
@@ -162,7 +173,7 @@ static int read_npy(lua_State *L) {
 /* write_npy(path, array, type or nil) */
 static int write_npy(lua_State *L) {
   lua_settop(L, 3);
-  const char *path = luaL_checkstring(L, 1);
+  const char *path = check_path(L);
   apl_context *context = apl_lua_context(L);
   apl_array *array = check_array(L, 2);
   apl_element element = check_element(L, context, 3, array);
@@ -215,7 +226,7 @@ static int to_bytes(lua_State *L) {
 
 /* write_text(path, text) */
 static int write_text(lua_State *L) {
-  const char *path = luaL_checkstring(L, 1);
+  const char *path = check_path(L);
   size_t size = 0;
   const char *text = luaL_checklstring(L, 2, &size);
   apl_context *context = apl_lua_context(L);

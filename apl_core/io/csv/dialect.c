@@ -92,8 +92,11 @@ static bool find_separator(apl_context *context, apl_records *records,
                            const apl_csv_options *options, sample *best, sample *trial) {
   if (options->separator) return take_sample(context, records, options, options->separator, best);
   if (!take_sample(context, records, options, ',', best)) return false;
+  bool commas_are_decimal = options->decimal == ',' && best->records[0].count == 1;
+  if (commas_are_decimal && !take_sample(context, records, options, ';', best)) return false;
   char rival[2] = "";
   for (const char *separator = ";\t| "; *separator; separator++) {
+    if (*separator == best->separator) continue;
     if (!take_sample(context, records, options, *separator, trial)) return false;
     if (!is_credible(trial, best) || trial->agreeing < best->agreeing) continue;
     if (trial->agreeing > best->agreeing || trial->others < best->others) {
@@ -152,7 +155,7 @@ static bool settle_header(apl_context *context, const sample *sample, int titles
       sample->separator == ',' && first->count == 2)
     return apl_refuse(context, APL_DOMAIN_ERROR,
                       "line %lld has 2 fields, but line %lld has 1: give skip=%lld if that is a "
-                      "title, or separator=\";\" if the commas are decimal",
+                      "title, or decimal=\",\" if the commas are decimal",
                       (long long)first->line, (long long)first[-1].line,
                       (long long)first->line - 1);
   if (options->header != APL_CSV_UNSET) return true;

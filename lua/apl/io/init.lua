@@ -49,7 +49,7 @@ end
 ---@return table|userdata data
 ---@return string[] names
 function M.read_csv(path, given)
-  local checked = options.check("read_csv", path, given)
+  local checked = options.check("read_csv", given)
   local result = files.read_csv(path, checked)
   local found, data = {}, result[2]
   for place, name in ipairs(result[1]) do found[place] = name end
@@ -75,7 +75,7 @@ end
 ---@param data table|userdata
 ---@param given? apl.io.WriteOptions
 function M.write_csv(path, data, given)
-  local checked = options.check("write_csv", path, given)
+  local checked = options.check("write_csv", given)
   checked.decimal = checked.decimal or ("."):byte()
   checked.separator = checked.separator or (checked.decimal == (","):byte() and ";" or ","):byte()
   local names = checked.names
@@ -103,7 +103,7 @@ end
 ---@param given? { strings?: "scalar"|"vector" }
 ---@return any array
 function M.read_npy(path, given)
-  return files.read_npy(path, options.check("read_npy", path, given).strings)
+  return files.read_npy(path, options.check("read_npy", given).strings)
 end
 
 --- Writes a NumPy .npy file, by default of int64, float64, complex128 or Unicode text.
@@ -111,7 +111,7 @@ end
 ---@param array any
 ---@param given? { type?: string }
 function M.write_npy(path, array, given)
-  files.write_npy(path, as_array(array), options.check("write_npy", path, given).type)
+  files.write_npy(path, as_array(array), options.check("write_npy", given).type)
 end
 
 --- The array that is packed in a string.
@@ -169,7 +169,6 @@ end
 ---@param width? integer in pixels; default 640
 ---@param height? integer default 360
 function M.write_svg(path, array, width, height)
-  options.expect("write_svg", "the path", "path", path)
   array, width, height = drawable("write_svg", array, width, height)
   files.write_text(path, svg(array, width or 640, height or 360))
 end

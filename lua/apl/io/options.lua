@@ -83,9 +83,6 @@ local switch = one_of { [true] = 1, [false] = 0 }
 --- For each kind of value: what it must be, and the function that converts it or gives nil.
 local KINDS = {
   text = { "a string", text },
-  path = { "a string with no NUL", function(value)
-    return text(value) and not value:find("\0", 1, true) and value or nil
-  end },
   texts = { "a list of strings", list_of(text) },
   count = { "a whole number, 0 or more", count },
   size = { "a whole number from 1 to 10000", function(value)
@@ -137,13 +134,11 @@ function M.expect(caller, role, kind, value)
   return converted
 end
 
---- Checks the path and the options of a call, and gives the converted options.
+--- Converts the options of a call.
 ---@param caller string
----@param path any
 ---@param given any
 ---@return table
-function M.check(caller, path, given)
-  M.expect(caller, "the path", "path", path)
+function M.check(caller, given)
   if given ~= nil and type(given) ~= "table" then refuse(caller, "the options must be a table") end
   local kinds, checked = OPTIONS[caller], {}
   for name, value in pairs(given or {}) do

@@ -1,0 +1,223 @@
+local apl = require "apl"
+local files = require "apl.io"
+local properties = require "spec.support.properties"
+
+local scratch = require "spec.support.scratch"()
+
+local function read(text, options) return files.read_csv(scratch.file("in.csv", text), options) end
+
+--- The names and the columns, as one array.
+local function contents(columns)
+  local names, values = {}, {}
+  for name, column in pairs(columns) do names[#names + 1], values[#values + 1] = name, column end
+  return apl "⍺ ⍵"(values, names)
+end
+
+local function assert_table(source, columns)
+  local actual = contents(columns)
+  assert(apl(source)() == actual, "got\n" .. tostring(actual))
+end
+
+local function utf16(text, order)
+  return (text:gsub(utf8.charpattern, function(character)
+    local code = utf8.codepoint(character)
+    if code < 0x10000 then return string.pack(order .. "I2", code) end
+    return string.pack(order .. "I2I2", 0xd7c0 + (code >> 10), 0xdc00 + code % 1024)
+  end))
+end
+
+describe("read_csv gives the same table", function()
+  local clean = 'item,code,price,qty\nCafé,007,1.5,3\n"two\nlines",120,,-4\n€,033,20.25,0\n'
+  local expected = [[('item' 'code' 'price' 'qty')(('Café'('two',(⎕UCS 10),'lines')(,'€'))]]
+    .. [[('007' '120' '033')(1.5 ⎕NULL 20.25)(3 ¯4 0))]]
+  local semicolons = clean:gsub(",", ";")
+  for name, text in pairs {
+    ["when clean"] = clean,
+    ["with a byte-order mark"] = "\u{feff}" .. clean,
+    ["in UTF-16LE"] = utf16("\u{feff}" .. clean, "<"),
+    ["in UTF-16BE"] = utf16("\u{feff}" .. clean, ">"),
+    ["in UTF-16 with no mark"] = utf16(clean, "<"),
+    ["in Windows-1252"] = clean:gsub("é", "\xe9"):gsub("€", "\x80"),
+    ["with CRLF"] = clean:gsub("\n", "\r\n"),
+    ["with CR"] = clean:gsub("\n", "\r"),
+    ["with no last line end"] = clean:sub(1, -2),
+    ["with semicolons"] = semicolons,
+    ["with tabs"] = clean:gsub(",", "\t"),
+    ["with bars"] = clean:gsub(",", "|"),
+    ["with decimal commas"] = semicolons:gsub("%.", ","),
+    ["with a separator hint"] = "sep=;\n" .. semicolons,
+    ["with a title"] = "Stock\n" .. clean,
+    ["with a padded title"] = "Stock,,,\n,,,\n" .. clean,
+    ["with a title that has a comma"] = "Stock, by item\n\n" .. clean,
+    ["with a title and semicolons"] = "Stock, by item\n" .. semicolons,
+    ["with comments above"] = "# made today\n# by me, here\n" .. clean,
+    ["with blank rows"] = "\n" .. clean:gsub("3\n", "3\n \n,,,\n", 1) .. "\n\n",
+    ["with padding"] = clean:gsub(",", " \u{a0},\t "),
+    ["with trailing separators"] = clean:gsub("([y%d])\n", "%1,\n"),
+    ["with every field quoted"] =
+      clean:gsub("[^,\n]+", '"%0"'):gsub('""two"\n"lines""', '"two\nlines"'),
+    ["with a typographic minus"] = clean:gsub("%-", "−"),
+  } do
+    it(name, function() assert_table(expected, read(text)) end)
+  end
+end)
+
+describe("read_csv names the line and the option", function()
+  for _, case in ipairs {
+    -- the file, the line, the option in the message; then options, and the last column with them
+    { "a,b\n1,2\n3\n", 3, "ragged=true", { ragged = true }, "2 ⎕NULL" },
+    { "a,b\n1,2\n3,4\nend\n", 4, "footer=", { footer = 1 }, "2 4" },
+    { "x,y\na,b,c\n1,2,3\n", 2, "skip=", { skip = 1 }, ",3" },
+    { 'a,b\n"x\ny",1\n"z,2\n', 4, "quote=false" },
+    { 'a,b\n"x"y,1\n', 2, "quote=false", { quote = false }, ",1" },
+    { "a;b\nx;1,234\n", 2, "decimal=", { decimal = "," }, ",1.234" },
+    { "a;b\nx;1.234\n", 2, "decimal=", { thousands = "." }, ",1234" },
+    { "a;b\n0,5;1.234\n", 2, "decimal=" },
+    { "a;b\nx;1.5\ny;2,5\n", 3, "decimal=", { types = { b = "text" } }, "'1.5' '2,5'" },
+    { 'a,b\nx,"1,234.5"\n', 2, "thousands=", { thousands = "," }, ",1234.5" },
+    { "a;b\nx;1\u{a0}234,5\n", 2, "thousands=", { thousands = " " }, ",1234.5" },
+    { "a,b\nx,1\ny,n/a\n", 3, "missing=", { missing = { "n/a" } }, "1 ⎕NULL" },
+    { "a,b\nx,1\ny,(2)\n", 3, "types=", { types = { [2] = "text" } }, "(,'1')'(2)'" },
+    { "a,b\n,kg\nx,1\ny,2\n", 2, "header=2", { header = 2 }, "1 2" },
+    { "a,b\nx,1\ny,2\nTotal,3\n", 4, "footer=1", { footer = 0 }, "1 2 3" },
+    { "1,2\n3,4\n", 1, "header=false", { header = false }, "2 4" },
+    { "ann,30\nbob,25\n", 1, "header=false", { header = true }, ",25" },
+    { "price\n1,5\n2,5\n", 2, "decimal=", { decimal = "," }, "1.5 2.5" },
+    { "a,b;c\nd,e;f\n", 1, "separator=", { separator = ";" }, ",⊂,'f'" },
+    { "a\né\n\xe9\n", 3, "encoding=", { encoding = "windows-1252" }, "'Ã©'(,'é')" },
+    { "a\n\xcf\xf0\xe8\xe2\xe5\xf2\n", 2, "encoding=" },
+  } do
+    it(("%q"):format(case[1]):gsub("[\n\x80-\xff]", "?"), function()
+      local _, message = pcall(read, case[1])
+      assert.matches("in.csv: line " .. case[2] .. "%D", message)
+      assert.matches(case[3], message, nil, true)
+      if not case[4] then return end
+      local columns, names = read(case[1], case[4])
+      assert.are.equal(apl(case[5])(), columns[names[#names]])
+    end)
+  end
+end)
+
+describe("read_csv", function()
+  it("gives a space", function()
+    assert.are.equal(11, apl "⍵.price+.×⍵.qty"((read "price,qty\n1,3\n2,4\n")))
+  end)
+
+  it("types each column", function()
+    local columns =
+      read "a,b,c,d,e\n9007199254740993,1e3,7,12345678901234567890,-inf\n-1,.5,B2,1,1\n"
+    assert.are.equal(9007199254740993, columns.a[1])
+    assert.are.same({ 1000.0, 0.5 }, apl.totable(columns.b))
+    assert.are.same({ "7", "B2" }, apl.totable(columns.c))
+    assert.are.equal("12345678901234567890", columns.d[1])
+    assert.are.equal(-math.huge, columns.e[1])
+    assert.are.equal(7, read("a\n007\n", { types = { "number" } }).a[1])
+  end)
+
+  it("gives a matrix and its names", function()
+    local matrix, names = read("x,y\n1,2.5\n3,4\n", { matrix = true })
+    assert.are.equal(apl "2 2⍴1 2.5 3 4"(), matrix)
+    assert.are.same({ "x", "y" }, names)
+    assert.are.equal(matrix, (read("1,2.5,\n3,4,\n", { matrix = true })))
+    assert.are.equal(matrix, (read("# x y\n 1.0e+00  2.5\n3\t4 \n", { matrix = true })))
+    assert.are.equal(apl "1 2⍴'ab' ⎕NULL"(), (read("x,y\nab,\n", { matrix = true })))
+  end)
+
+  it("gives strings on request", function()
+    assert.are.equal(apl '"x" "yz"'(), read("a\nx\nyz\n", { strings = "scalar" }).a)
+  end)
+
+  it("names every column once", function()
+    assert.are.same({ "column1", "2020" }, select(2, read(",2020\nx,1\n", { header = true })))
+    assert.error_matches(function() read "a,a\n1,2\n" end, '"a" twice')
+    assert.are.equal(2, read("a,a\n1,2\n", { names = { "x", "y" } }).y[1])
+  end)
+
+  it("reads records that straddle its buffer", function()
+    local long = ("é😀\"\n"):rep(30000)
+    local text = "a,b\r\n" .. ('"x""",12\r\n'):rep(20000) .. '"' .. long:gsub('"', '""') .. '",1'
+    for _, bytes in ipairs { text, utf16("\u{feff}" .. text, "<") } do
+      local columns = read(bytes)
+      assert.are.equal(240001, apl "+/⍵.b"(columns))
+      assert.are.equal(2, apl "≢∪⍵.a"(columns))
+      assert.is_true(columns.a[20001] == long)
+    end
+  end)
+
+  it("refuses what is no table", function()
+    assert.error_matches(function() read "\n \n" end, "the file is empty")
+    assert.error_matches(function() read "PK\3\4" end, "workbook")
+    assert.error_matches(function() files.read_csv(scratch.file "none") end, "none: No such file")
+    assert.error_matches(function() files.read_csv(scratch.folder) end, "directory")
+    assert.error_matches(function() read("a", { seperator = ";" }) end, "not one of the options")
+    assert.error_matches(function() read("a", { skip = -1 }) end, "skip must be")
+    assert.error_matches(function() read("a", { types = { b = "text" } }) end, "no such column")
+  end)
+end)
+
+describe("write_csv", function()
+  local function written(data, options)
+    files.write_csv(scratch.file "out.csv", data, options)
+    return scratch.read "out.csv"
+  end
+
+  it("keeps the order of columns that were read, and sorts the others", function()
+    local columns = read "z,y\n1,2\n"
+    columns.b, columns.a = { 0.5 }, { 'say "hi", then' }
+    assert.are.equal('z,y,a,b\n1,2,"say ""hi"", then",0.5\n', written(columns))
+    assert.are.equal("b;z\n0,5;1\n", written(columns, { names = { "b", "z" }, decimal = "," }))
+  end)
+
+  it("writes matrices, rows and vectors", function()
+    assert.are.equal("1,-2\n3,4\n", written(apl "2 2⍴1 ¯2 3 4"()))
+    assert.are.equal("x,y\n1,a\n", written({ { 1, "a" } }, { names = { "x", "y" } }))
+    assert.are.equal("1\n1e-7\n", written { 1, 1e-7 })
+  end)
+
+  it("guards formulas", function()
+    assert.are.equal("'=a\n'=1+1\n'+x\n'-x\n'@x\n-1\n",
+      written { ["=a"] = { "=1+1", "+x", "-x", "@x", -1 } })
+  end)
+
+  for _, column in ipairs {
+    [['=A1' '''=A1' ' padded ' '''tis' ('a',⎕UCS 13 10) '#1' 'a;b']],
+    "'12' '34'", "'007' '12'", "'ab' '12' '34'", "'1,5' 'nan'", "⎕NULL 1 ⎕NULL",
+    "1.234 5.678", "9223372036854775807 ¯9223372036854775807", "1E19 1E308×1 10", "⍬",
+  } do
+    it("round-trips " .. column, function()
+      local values = apl(column)()
+      for _, options in ipairs { {}, { decimal = "," }, { separator = ";" } } do
+        for _, columns in ipairs { { a = values }, { a = values, ["1"] = values } } do
+          assert.are.equal(values, read(written(columns, options), options).a)
+        end
+      end
+    end)
+  end
+
+  it("round-trips every bit of a float", function()
+    local random, floats = properties.generator(7), { -0.0, 5e-324, 1.7976931348623157e308 }
+    for i = #floats + 1, 3000 do
+      local fraction = (random(1 << 26) << 26 | random(1 << 26)) / 2 ^ 52
+      floats[i] = fraction * 2.0 ^ (i % 2 == 0 and random(2000) - 1000 or random(80) - 40)
+    end
+    assert.is_true(files.to_bytes(floats) == files.to_bytes(read(written { a = floats }).a))
+  end)
+
+  it("leaves the old file, and nothing else, when it fails", function()
+    written { 1 }
+    local path = scratch.file "out.csv"
+    assert.error_matches(function() files.write_csv(path, apl "⍪(⍳1E5),0J1"()) end, "row 100001")
+    assert.error_matches(function() files.write_csv(path, { a = { 1 }, b = {} }) end, "LENGTH")
+    assert.are.equal("1\n", scratch.read "out.csv")
+    assert.is_nil(os.execute(("ls -A '%s' | grep -q draft"):format(scratch.folder)))
+  end)
+
+  it("keeps a link and the file's permissions", function()
+    written { 1 }
+    local function shell(line) return os.execute(("cd '%s' && %s"):format(scratch.folder, line)) end
+    assert(shell "chmod 600 out.csv && ln -s out.csv link.csv")
+    files.write_csv(scratch.file "link.csv", { 2 })
+    assert.are.equal("2\n", scratch.read "out.csv")
+    assert.is_true(shell "ls -l out.csv | grep -q '^-rw-------'")
+  end)
+end)
