@@ -2,6 +2,7 @@
 
 local Generator = require "apl.compiler.generator"
 local nodes = require "apl.compiler.nodes"
+local scopes = require "apl.scopes"
 
 ---@param operand apl.Operand
 ---@param position integer
@@ -97,6 +98,9 @@ end
 function Generator:update(place, change)
   local variable = place.variable
   local function through(scope, name)
+    if scopes.ARGUMENTS[name] and self.body.kind ~= "expression" then
+      return self:emit("Discard(%s)", self:lookup(variable, place.position)) -- which fails
+    end
     local arguments = ("%s,%q"):format(scope, name)
     self:emit("%sClose(%s,%s)", self:site(place.position), arguments,
       change(("%sOpen(%s)"):format(self:site(place.position), arguments)))

@@ -1,8 +1,10 @@
 --- Generating values: literals, names, calls, and the functions that are called.
 
+local errors = require "apl.errors"
 local Generator = require "apl.compiler.generator"
 local idioms = require "apl.compiler.idioms"
 local nodes = require "apl.compiler.nodes"
+local scopes = require "apl.scopes"
 
 local VALUE = Generator.VALUE
 
@@ -50,6 +52,9 @@ end
 ---@param position integer
 ---@return string
 function Generator:lookup(variable, position)
+  if scopes.ARGUMENTS[variable.name] and self.body.kind ~= "expression" then
+    return self:value(nodes.failure(errors.VALUE, variable.name .. " has no value", position)).text
+  end
   return self:call(position, "Lookup", { self.scope, ("%q,%q"):format(variable.name, variable.class) }).text
 end
 
@@ -172,7 +177,7 @@ function VALUE.call(generator, node)
     result.call, result.depth = result.text, result.depth + 2
     result.text = ("(%s or %sNoResult())"):format(result.text, generator:site(node.position))
   else
-    result.array = not OFTEN_SCALAR[name or node.callee.operator]
+    result.array, result.native = not OFTEN_SCALAR[name or node.callee.operator], name ~= nil
   end
   return result
 end

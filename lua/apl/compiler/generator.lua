@@ -14,6 +14,9 @@
 ---@field bits number? it is surely a number, of magnitude below 2^bits
 ---@field array boolean? it is unlikely to be a number
 ---@field test string? for a 0 or 1, a Lua condition that says which
+---@field native boolean? it is a call into the core
+---@field any string? the call with no check that it gives an array
+---@field of_any_class boolean?
 ---@field literal number?
 ---@field call string? the bare call, whose results may be none, or a value and that it is shy
 
@@ -24,6 +27,7 @@
 ---@field top_level boolean
 ---@field lines string[]
 ---@field emitted integer counts the statements
+---@field left_at integer? which of them was the last return
 ---@field top integer the registers in use
 ---@field registers integer the most ever in use
 ---@field constants any[]

@@ -151,7 +151,9 @@ local function assemble(generator, kinds)
     add(scopes)
   else
     local recurs = generator.recurs_directly
-    add { ("return function(S1,retry,entry,%s,operator,_f,_g)"):format(recurs and "_" or "self") }
+    local more = body.kind == "chunk" and "" or (recurs and ",entry,_" or ",entry,self")
+      .. (body.operands and ",operator,_f,_g" or "")
+    add { ("return function(S1,retry%s)"):format(more) }
     add(scopes)
     add { (recurs and "local function self(%s)" or "return function(%s)"):format(arguments), recurs and argument_check(kinds) or nil }
   end
@@ -159,6 +161,7 @@ local function assemble(generator, kinds)
   add { locals[1] and "local " .. table.concat(locals, ",") }
   add(generator:register_declarations())
   for _, line in ipairs(generator.lines) do parts[#parts + 1] = line ~= "" and line or nil end
+  parts[#parts] = parts[#parts]:match "^do (return .*) end$" or parts[#parts]
   add { is_expression and "end" or generator.recurs_directly and "end return self end" or "end end" }
   return table.concat(parts, "\n")
 end

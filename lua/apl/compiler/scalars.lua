@@ -217,6 +217,7 @@ function Generator:scalar_run(node)
   local leaves = self:operands(chain.leaves)
   if is_worth_inlining(self, chain, leaves) then return inline_or_fuse(self, chain, leaves, mark) end
   local result = fused(self, chain, leaves)
+  result.native = true
   for _, leaf in ipairs(leaves) do result.array = not reduction and (result.array or leaf.array) end
   return result
 end

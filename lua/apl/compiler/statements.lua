@@ -68,8 +68,11 @@ end
 --- Returns from the body. The text must not depend on its variables.
 ---@param results string
 function Generator:leave(results)
+  if self.left_at == self.emitted then return end -- it could not be reached
   local holdings = self:holdings()
-  self:emit("do %sreturn %s end", holdings and ("Free(%s) "):format(holdings) or "", results)
+  if holdings then self:emit("Free(%s)", holdings) end
+  self:emit("do return %s end", results)
+  self.left_at = self.emitted
 end
 
 --- An operand that stays good once the body's variables are freed.
@@ -135,8 +138,10 @@ function Generator:exit(node)
     return self:leave(node.assigning and ("(%s),true"):format(operand.text) or self:value(node).any)
   end
   local text = self:outliving(operand).text
-  -- Parentheses keep the frame of a last call, whose line tells where an error is.
-  self:leave(shy and text .. "," .. shy or text:find "^\1" and "(" .. text .. ")" or text)
+  -- Parentheses keep the frame of a last call, whose line tells where an error is. A call into the
+  -- core keeps it anyway.
+  local framed = operand.native or not text:find "^\1"
+  self:leave(shy and text .. "," .. shy or framed and text or "(" .. text .. ")")
 end
 
 ---@param node apl.Node

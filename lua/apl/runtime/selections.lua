@@ -126,6 +126,19 @@ function put(workspace, steps, first, target, value)
   return engine.amend_positions(target, value, engine.Move(positions))
 end
 
+--- (selection of target) f←value, an item at a time, so that one selected twice accumulates.
+---@return apl.Value target
+local function modify_items(workspace, steps, target, value, f)
+  local engine, runtime = workspace.engine, workspace.environment
+  local positions = engine.Own(apply(workspace, steps, 1, #steps, runtime.Add(engine.positions(target), 1)))
+  local values = runtime.Ravel(runtime.Each(runtime.Right)(engine.Move(value), positions))
+  positions = engine.Own(runtime.Ravel(positions), positions)
+  local real = engine.Own(runtime.TestNE(positions, 0)) -- the rest are fills
+  local indices = runtime.Add(runtime.Compress(positions, real), engine.get "origin" - 1)
+  local items = runtime.AmendBy(f, engine.Own(runtime.Ravel(target)), runtime.Compress(values, real), indices)
+  return engine.Own(runtime.Reshape(engine.Move(items), runtime.Shape(target)), target)
+end
+
 --- (… f2 f1 target)←value, or modifier←value. The functions come with their left arguments.
 ---@param workspace apl.Workspace
 ---@param target apl.Value owned
@@ -140,6 +153,12 @@ function selections.assign(workspace, target, value, modifier, ...)
     if not decompose(workspace, steps, given[i], engine.Own(given[i + 1])) then
       errors.raise(errors.SYNTAX, "only functions that select can be assigned through")
     end
+  end
+  if modifier and not steps[#steps].deep then
+    local by_positions = true
+    for _, step in ipairs(steps) do by_positions = by_positions and not step.deep end
+    if by_positions then return modify_items(workspace, steps, target, value, modifier) end
+    modifier = workspace.environment.Each(modifier)
   end
   if modifier then
     local old = apply(workspace, steps, 1, #steps, target)
