@@ -22,7 +22,9 @@ for axis, name in ipairs { "rows", "cols" } do
 end
 
 for name, circular in pairs { re = 9, im = 11 } do
-  FIELDS[name] = function(workspace, array) return workspace.export(workspace.environment.Circ(array, circular)) end
+  FIELDS[name] = function(workspace, array)
+    return workspace.export(workspace.environment.Circ(array, circular))
+  end
 end
 
 ---@param array userdata
@@ -54,7 +56,9 @@ function arrays.install(workspace, library)
     own_fields[array][key] = value
   end
 
-  local function dyadic(name) return function(left, right) return library[name](right, left) end end
+  local function dyadic(name)
+    return function(left, right) return library[name](right, left) end
+  end
 
   workspace.hooks.array_metatable = {
     __name = "apl.array",
@@ -90,8 +94,15 @@ function arrays.from_tables(workspace, tables)
   while select(3, engine.measure(array)) and runtime.Abs(runtime.Depth(array)) > 1 do
     local shapes = runtime.Unique(runtime.Ravel(runtime.Each(runtime.Shape)(array)))
     if select(2, engine.measure(shapes)) > 1 then
-      local function text(i) return table.concat(engine.export(engine.item(shapes, i)), " "):gsub("^$", "⍬") end
-      errors.raise(errors.LENGTH, "the tables are not rectangular: there are items of shapes %s and %s", text(1), (text(2)))
+      local function text(i)
+        return table.concat(engine.export(engine.item(shapes, i)), " "):gsub("^$", "⍬")
+      end
+      errors.raise(
+        errors.LENGTH,
+        "the tables are not rectangular: there are items of shapes %s and %s",
+        text(1),
+        (text(2))
+      )
     end
     array = engine.Own(runtime.Mix(array), array)
   end
@@ -106,13 +117,17 @@ function arrays.to_tables(workspace, array)
   if not core.is_array(array) then return array end
   local engine = workspace.engine
   local shape, boxed = engine.shape(array), select(3, engine.measure(array))
-  if #shape == 0 then return boxed and arrays.to_tables(workspace, engine.exported_item(array, 1)) or array end
+  if #shape == 0 then
+    return boxed and arrays.to_tables(workspace, engine.exported_item(array, 1)) or array
+  end
   local start = 0
 
   local function cell(axis)
     local length, list = shape[axis], {}
     if axis < #shape then
-      for i = 1, length do list[i] = cell(axis + 1) end
+      for i = 1, length do
+        list[i] = cell(axis + 1)
+      end
       return list
     end
     list, start = engine.items(array, start, length), start + length

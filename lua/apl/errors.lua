@@ -94,7 +94,9 @@ function errors.place(failure)
   if not failure.source then return nil end
   local text, position = failure.source.text, failure.position
   local number, start = 1, 1
-  for after in text:sub(1, position - 1):gmatch "\n()" do number, start = number + 1, after end
+  for after in text:sub(1, position - 1):gmatch "\n()" do
+    number, start = number + 1, after
+  end
   local stop = (text:find("\n", position, true) or #text + 1) - 1
   local before, after = text:sub(start, position - 1), text:sub(position, stop)
   if #before > CONTEXT_BYTES then

@@ -11,7 +11,9 @@ local indexing = {}
 ---@return table
 local function collect(workspace, iterator)
   local list = {}
-  for index in function() return workspace.call_host(iterator) end do list[#list + 1] = index end
+  for index in function() return workspace.call_host(iterator) end do
+    list[#list + 1] = index
+  end
   return list
 end
 
@@ -21,7 +23,12 @@ end
 local function checked_position(index, count)
   local position = type(index) == "number" and math.tointeger(index)
   if position and position >= 1 and position <= count then return position end
-  return errors.raise(errors.INDEX, "index %s is outside 1 to %d", type(index) == "number" and index or "of type " .. type(index), count)
+  return errors.raise(
+    errors.INDEX,
+    "index %s is outside 1 to %d",
+    type(index) == "number" and index or "of type " .. type(index),
+    count
+  )
 end
 
 --- The subscripts that a table stands for: itself for a vector, and otherwise one item an axis.
@@ -36,9 +43,13 @@ local function subscripts_of(workspace, rank, index)
     return runtime.Add(workspace.import(value, true), engine.get "origin" - 1)
   end
   if rank == 1 then return { subscript(index), n = 1 } end
-  if #index > rank then errors.raise(errors.RANK, "%d subscripts for an array of rank %d", #index, rank) end
+  if #index > rank then
+    errors.raise(errors.RANK, "%d subscripts for an array of rank %d", #index, rank)
+  end
   local subscripts = { n = rank }
-  for axis = 1, rank do subscripts[axis] = subscript(axis <= #index + 1 and index[axis] or nil) end
+  for axis = 1, rank do
+    subscripts[axis] = subscript(axis <= #index + 1 and index[axis] or nil)
+  end
   return subscripts
 end
 
@@ -48,14 +59,18 @@ end
 ---@return apl.Value
 local function select_items(workspace, array, index)
   local engine = workspace.engine
-  if type(index) == "function" then array, index = workspace.environment.Ravel(array), collect(workspace, index) end
+  if type(index) == "function" then
+    array, index = workspace.environment.Ravel(array), collect(workspace, index)
+  end
   local subscripts = subscripts_of(workspace, engine.measure(array), index)
   return engine.Subscript(array, table.unpack(subscripts, 1, subscripts.n))
 end
 
 ---@param index any
 ---@return boolean
-local function is_compound(index) return type(index) == "table" or type(index) == "function" or core.is_array(index) end
+local function is_compound(index)
+  return type(index) == "table" or type(index) == "function" or core.is_array(index)
+end
 
 --- The keys that an index selects in a plain table, as an array object or a list.
 ---@param workspace apl.Workspace
@@ -88,13 +103,17 @@ function indexing.get(workspace, source, index)
     return workspace.engine.exported_item(source, checked_position(index, #source))
   end
   local function fetch(key)
-    if type(key) ~= "string" and source[key] == nil then checked_position(key, source.apl_len or source.n or #source) end
+    if type(key) ~= "string" and source[key] == nil then
+      checked_position(key, source.apl_len or source.n or #source)
+    end
     return source[key]
   end
   local keys = is_compound(index) and keys_of(workspace, source, index) or index
   if not is_compound(keys) then return fetch(keys) end
   local items = { apl_len = #keys }
-  for i = 1, #keys do items[i] = fetch(keys[i]) end
+  for i = 1, #keys do
+    items[i] = fetch(keys[i])
+  end
   local shape = workspace.environment.Shape(workspace.import(keys, true))
   return workspace.export(workspace.environment.Reshape(workspace.import(items, true), shape))
 end
@@ -108,12 +127,18 @@ local function set_in_table(workspace, target, index, value)
   local several = is_compound(keys) and (type(value) == "table" or core.is_array(value))
   if not is_compound(keys) then keys = { keys, nil } end
   local count = math.max(#keys, index == nil and 1 or 0)
-  if several and #value ~= count and #value ~= 1 then errors.raise(errors.LENGTH, "%d values for %d indices", #value, count) end
+  if several and #value ~= count and #value ~= 1 then
+    errors.raise(errors.LENGTH, "%d values for %d indices", #value, count)
+  end
   for i = 1, count do
     if type(keys[i]) ~= "string" then checked_position(keys[i], math.maxinteger) end
   end
   for i = 1, count do
-    if several then target[keys[i]] = value[#value == 1 and 1 or i] else target[keys[i]] = value end
+    if several then
+      target[keys[i]] = value[#value == 1 and 1 or i]
+    else
+      target[keys[i]] = value
+    end
   end
 end
 
@@ -132,7 +157,9 @@ function indexing.set(workspace, target, index, value)
   end
   local positions = select_items(workspace, runtime.Add(engine.positions(target), 1), index)
   local _, count = engine.measure(positions)
-  if select(2, engine.measure(values)) == count then values, positions = runtime.Ravel(values), runtime.Ravel(positions) end
+  if select(2, engine.measure(values)) == count then
+    values, positions = runtime.Ravel(values), runtime.Ravel(positions)
+  end
   engine.amend_positions(target, values, positions)
 end
 

@@ -5,9 +5,11 @@ local interface = require "apl.interface"
 
 --- What each name of the standard library held when this was loaded.
 local STANDARD = {}
-for name in ([[_G _VERSION assert collectgarbage coroutine debug dofile error getmetatable io ipairs
+for name in
+  ([[_G _VERSION assert collectgarbage coroutine debug dofile error getmetatable io ipairs
   load loadfile math next os package pairs pcall print rawequal rawget rawlen rawset require select
-  setmetatable string table tonumber tostring type unpack utf8 warn xpcall]]):gmatch "%S+" do
+  setmetatable string table tonumber tostring type unpack utf8 warn xpcall]]):gmatch "%S+"
+do
   STANDARD[name] = rawget(_G, name)
 end
 

@@ -28,8 +28,13 @@ local function whole(value, least, greatest)
   return number and number >= least and number <= greatest and number or nil
 end
 
+--- A control variable.
+---@class apl.Control
+---@field get fun(workspace: apl.Workspace): any
+---@field set fun(workspace: apl.Workspace, value: any, name: string)
+
 ---@param setting string
----@return { get: function, set: function }
+---@return apl.Control
 local function tolerance(setting)
   return {
     get = function(workspace)
@@ -37,10 +42,19 @@ local function tolerance(setting)
       return (value ~= 0 or setting == "tolerance") and value or nil
     end,
     set = function(workspace, value, name)
-      expect(value == nil or type(value) == "number" and value >= 0 and value < 1 / 0 and (setting ~= "tolerance" or value < 1), name, "nil or a small number that is not negative")
+      expect(
+        value == nil
+          or type(value) == "number"
+            and value >= 0
+            and value < 1 / 0
+            and (setting ~= "tolerance" or value < 1),
+        name,
+        "nil or a small number that is not negative"
+      )
       local engine = workspace.engine
       engine.set(setting, value or 0)
-      local inlining = engine.get "absolute_tolerance" == 0 and engine.get "tolerance" <= MAX_INLINED_TOLERANCE
+      local inlining = engine.get "absolute_tolerance" == 0
+        and engine.get "tolerance" <= MAX_INLINED_TOLERANCE
       if inlining ~= workspace.inlining then
         workspace.inlining = inlining
         workspace.recompile()
@@ -49,8 +63,7 @@ local function tolerance(setting)
   }
 end
 
---- The control variables.
----@type table<string, { get: fun(workspace: apl.Workspace): any, set: fun(workspace: apl.Workspace, value: any, name: string) }>
+---@type table<string, apl.Control>
 local CONTROLS = {
   _rct = tolerance "tolerance",
   _act = tolerance "absolute_tolerance",
@@ -97,14 +110,21 @@ end
 ---@param f function of (right, left), or for an operator of its operands, giving such a function
 ---@param options { operands: integer?, help: string? }?
 function FUNCTIONS.register(workspace, name, f, options)
-  local valid = type(name) == "string" and utf8.len(name)
-    and (tokens.is_name(name) or utf8.len(name) == 1 and select(2, tokens.scan(name, 1)) == "unknown" and not ("'\"¯"):find(name, 1, true))
+  local valid = type(name) == "string"
+    and utf8.len(name)
+    and (
+      tokens.is_name(name)
+      or utf8.len(name) == 1
+        and select(2, tokens.scan(name, 1)) == "unknown"
+        and not ("'\"¯"):find(name, 1, true)
+    )
   expect(valid, "what is registered", "a name, or a symbol that APL does not use")
   expect(type(f) == "function", "the second argument of register", "a function")
   expect(options == nil or type(options) == "table", "the options", "a table")
   local operands, help = options and options.operands, options and options.help
   expect(operands == nil or whole(operands, 1, 2), "operands", "1 or 2")
-  local registered = { host = f, help = help, class = ({ "monadic", "dyadic" })[operands] or "function" }
+  local registered =
+    { host = f, help = help, class = ({ "monadic", "dyadic" })[operands] or "function" }
   if operands then
     function registered.value(left, right)
       local derived = workspace.call_host(f, workspace.export(left), workspace.export(right))
@@ -121,8 +141,13 @@ function FUNCTIONS.register(workspace, name, f, options)
 end
 
 local OPTIONS = {
-  globals = "table", memory = "number", seconds = "number", output = "function", threads = "number",
-  strings = "string", writable = "boolean",
+  globals = "table",
+  memory = "number",
+  seconds = "number",
+  output = "function",
+  threads = "number",
+  strings = "string",
+  writable = "boolean",
 }
 
 --- A workspace that sees nothing of the host but what it is given.
@@ -130,13 +155,19 @@ function FUNCTIONS.new(_, options)
   expect(options == nil or type(options) == "table", "the argument of new", "a table of options")
   local given = {}
   for name, value in pairs(options or given) do
-    if not OPTIONS[name] then errors.raise(errors.DOMAIN, "new has no option %s", tostring(name)) end
+    if not OPTIONS[name] then
+      errors.raise(errors.DOMAIN, "new has no option %s", tostring(name))
+    end
     expect(type(value) == OPTIONS[name], "the option " .. name, "a " .. OPTIONS[name])
     given[name] = value
   end
   expect(not given.seconds or given.seconds > 0, "the option seconds", "above 0")
   expect(not given.memory or given.memory >= 1, "the option memory", "a number of bytes")
-  expect(given.strings == nil or given.strings == "scalar" or given.strings == "vector", "the option strings", '"scalar" or "vector"')
+  expect(
+    given.strings == nil or given.strings == "scalar" or given.strings == "vector",
+    "the option strings",
+    '"scalar" or "vector"'
+  )
 
   local granted = given.globals or {}
   local assigned = given.writable and granted or {}
@@ -147,7 +178,9 @@ function FUNCTIONS.new(_, options)
       return value
     end,
     set_global = function(name, value) assigned[name] = value end,
-    writable = given.writable, string_scalars = given.strings == "scalar", output = given.output,
+    writable = given.writable,
+    string_scalars = given.strings == "scalar",
+    output = given.output,
     seconds = given.seconds ~= math.huge and given.seconds or nil,
     memory = given.memory and math.tointeger(given.memory // 1),
   }
@@ -166,18 +199,26 @@ local function import(apl, which)
     table.move({ "help", "lua", "NaN" }, 1, 3, #names + 1, names)
   elseif type(which) == "string" then
     names = {}
-    for name in which:gmatch "[^%s,]+" do names[#names + 1] = name end
+    for name in which:gmatch "[^%s,]+" do
+      names[#names + 1] = name
+    end
   end
   expect(type(names) == "table", "the argument of import", "a string or a list of names")
   for _, name in ipairs(names) do
-    if apl[name] == nil then errors.raise(errors.VALUE, "there is no %s to import", tostring(name)) end
+    if apl[name] == nil then
+      errors.raise(errors.VALUE, "there is no %s to import", tostring(name))
+    end
   end
-  for _, name in ipairs(names) do _G[name] = apl[name] end
+  for _, name in ipairs(names) do
+    _G[name] = apl[name]
+  end
 end
 
 --- What is loaded only when it is asked for.
 local LAZY = {
-  help = function() return function(...) return require "apl.help" (...) end end,
+  help = function()
+    return function(...) return require "apl.help"(...) end
+  end,
   io = function() return require "apl.io" end,
 }
 
@@ -187,9 +228,15 @@ local LAZY = {
 ---@param text any
 ---@return any
 local function compile(workspace, library, text)
-  expect(type(text) == "string", "APL source", "a string, not " .. (text == nil and "nil" or "a " .. type(text)))
+  expect(
+    type(text) == "string",
+    "APL source",
+    "a string, not " .. (text == nil and "nil" or "a " .. type(text))
+  )
   local name = text:sub(1, 1) == "@" and text:sub(2)
-  if not (name and (tokens.is_name(name) or workspace.registry[name])) then return workspace:compile(text, {}) end
+  if not (name and (tokens.is_name(name) or workspace.registry[name])) then
+    return workspace:compile(text, {})
+  end
   if name == "_V" then return workspace.spaces.root end
   local value = library[name] or workspace.export((workspace.variables.find(workspace.scope, name)))
   if value == nil then errors.raise(errors.VALUE, "%s has no value", name) end
@@ -218,14 +265,22 @@ function interface.new(host)
     __call = function(_, text) return call(compile, workspace, library, text) end,
     __index = function(_, name)
       if CONTROLS[name] then return CONTROLS[name].get(workspace) end
-      if name ~= nil and name == name then rawset(apl, name, LAZY[name] and LAZY[name]() or library[name]) end
+      if name ~= nil and name == name then
+        rawset(apl, name, LAZY[name] and LAZY[name]() or library[name])
+      end
       return rawget(apl, name)
     end,
     __newindex = function(_, name, value)
-      if CONTROLS[name] then call(CONTROLS[name].set, workspace, value, name) else rawset(apl, name, value) end
+      if CONTROLS[name] then
+        call(CONTROLS[name].set, workspace, value, name)
+      else
+        rawset(apl, name, value)
+      end
     end,
     __pairs = function()
-      for _, name in ipairs(library_of.names()) do rawset(apl, name, apl[name]) end
+      for _, name in ipairs(library_of.names()) do
+        rawset(apl, name, apl[name])
+      end
       return next, apl
     end,
   })

@@ -11,8 +11,14 @@ local library = {}
 
 --- Other names for the same functions.
 library.ALIASES = {
-  Copy = "Clone", Attach2 = "Attach", Compress2 = "Compress", Expand2 = "Expand",
-  Reduce2 = "Reduce", Reverse2 = "Reverse", Rotate2 = "Rotate", Scan2 = "Scan",
+  Copy = "Clone",
+  Attach2 = "Attach",
+  Compress2 = "Compress",
+  Expand2 = "Expand",
+  Reduce2 = "Reduce",
+  Reverse2 = "Reverse",
+  Rotate2 = "Rotate",
+  Scan2 = "Scan",
 }
 
 --- Every name in the library, in order.
@@ -22,7 +28,9 @@ function library.names()
   for name, entry in pairs(primitives.by_name) do
     if not (entry.variable or entry.syntax) then names[#names + 1] = name end
   end
-  for name in pairs(library.ALIASES) do names[#names + 1] = name end
+  for name in pairs(library.ALIASES) do
+    names[#names + 1] = name
+  end
   table.sort(names)
   return names
 end
@@ -47,7 +55,9 @@ function VARIANTS.Deal(workspace, primitive)
   local function term_by_term(right, left)
     local rank, count, boxed = engine.measure(right)
     local single = not boxed and (rank == 0 or rank == 1 and count == 1)
-    if single and (not left or select(2, engine.measure(left)) == 1) then return primitive(right, left) end
+    if single and (not left or select(2, engine.measure(left)) == 1) then
+      return primitive(right, left)
+    end
     return workspace.environment.Each(term_by_term)(right, left)
   end
   return term_by_term
@@ -67,21 +77,29 @@ end
 function VARIANTS.Transpose(workspace, primitive)
   return function(right, left)
     local rank = workspace.engine.measure(right)
-    if left or rank >= 2 or tolerate(workspace, ("Transpose expects a matrix, not rank %d"):format(rank)) then
+    if
+      left
+      or rank >= 2
+      or tolerate(workspace, ("Transpose expects a matrix, not rank %d"):format(rank))
+    then
       return primitive(right, left)
     end
     return workspace.engine.Share(right)
   end
 end
 
-function VARIANTS.Clone(workspace) return function(right) return workspace.engine.Share(right) end end
+function VARIANTS.Clone(workspace)
+  return function(right) return workspace.engine.Share(right) end
+end
 
 function VARIANTS.Rerank(workspace)
   local engine, runtime = workspace.engine, workspace.environment
   return function(right, left)
     local rank, _, boxed = engine.measure(right)
     local wanted = left and engine.whole(left, "the rank") or (rank == 1 and boxed and 2 or 1)
-    if wanted < 0 or wanted > 15 then errors.raise(errors.DOMAIN, "the rank must be from 0 to 15, not %d", wanted) end
+    if wanted < 0 or wanted > 15 then
+      errors.raise(errors.DOMAIN, "the rank must be from 0 to 15, not %d", wanted)
+    end
     if wanted < rank then return runtime.Rank(runtime.Enclose, rank - wanted)(right) end
     while engine.measure(right) < wanted do
       right = workspace.builtin "{1<|≡⍵:↑⍵ ⋄ (1,⍴⍵)⍴⍵}"(right)
@@ -100,9 +118,13 @@ function DIRECT.Set(workspace, target, index, value)
 end
 
 function DIRECT.Define(workspace, text, name)
-  if type(text) ~= "string" then errors.raise(errors.DOMAIN, "the source must be a string, not a %s", type(text)) end
+  if type(text) ~= "string" then
+    errors.raise(errors.DOMAIN, "the source must be a string, not a %s", type(text))
+  end
   local compiled = workspace:compile(text, {})
-  if name ~= nil then workspace.environment.Define(workspace.import(text), workspace.import(name)) end
+  if name ~= nil then
+    workspace.environment.Define(workspace.import(text), workspace.import(name))
+  end
   return compiled
 end
 
@@ -110,8 +132,12 @@ end
 ---@param open table<table, boolean> the tables being shown
 local function raw_text(workspace, value, open)
   local engine = workspace.engine
-  if type(value) ~= "table" or rawget(value, 1) == nil and next(value) and not rawget(value, "apl_len") then
-    local text = engine.export(engine.display(workspace.import({ value, apl_len = 1 }, true), "raw"))
+  if
+    type(value) ~= "table"
+    or rawget(value, 1) == nil and next(value) and not rawget(value, "apl_len")
+  then
+    local text =
+      engine.export(engine.display(workspace.import({ value, apl_len = 1 }, true), "raw"))
     return text:sub(2, -2)
   end
   if open[value] then errors.raise(errors.DOMAIN, "a table contains itself") end
@@ -119,36 +145,60 @@ local function raw_text(workspace, value, open)
   local array, texts = workspace.import(value, true), {}
   local rank, count = engine.measure(array)
   if rank ~= 1 then return engine.export(engine.display(array, "raw")) end
-  for i = 1, count do texts[i] = raw_text(workspace, value[i], open) end
+  for i = 1, count do
+    texts[i] = raw_text(workspace, value[i], open)
+  end
   open[value] = nil
   return "{" .. table.concat(texts, ",") .. "}"
 end
 
 function DIRECT.Format(workspace, value, format)
   local engine = workspace.engine
-  if (format or workspace.format) == "raw" and type(value) == "table" then return raw_text(workspace, value, {}) end
+  if (format or workspace.format) == "raw" and type(value) == "table" then
+    return raw_text(workspace, value, {})
+  end
   local array = workspace.import(value, true)
-  if (format or workspace.format) == "raw" then return engine.export(engine.display(array, "raw")) end
-  if format ~= nil then array = workspace.environment.Format(array, workspace.import(format, true)) end
+  if (format or workspace.format) == "raw" then
+    return engine.export(engine.display(array, "raw"))
+  end
+  if format ~= nil then
+    array = workspace.environment.Format(array, workspace.import(format, true))
+  end
   return engine.export(engine.display(array, "plain"))
 end
 
 function DIRECT.Squish(workspace, value)
   if value == nil then return 0 / 0 end
   if type(value) == "string" then
-    return workspace.export(workspace.environment.UnicodeConvert(workspace.engine.import(value), workspace.engine.import "UTF-8"))
+    return workspace.export(
+      workspace.environment.UnicodeConvert(
+        workspace.engine.import(value),
+        workspace.engine.import "UTF-8"
+      )
+    )
   end
-  if type(value) ~= "table" and not core.is_array(value) then return workspace.export(workspace.import(value, true)) end
+  if type(value) ~= "table" and not core.is_array(value) then
+    return workspace.export(workspace.import(value, true))
+  end
   local fill = workspace.builtin "{1<|≡⍵:⍺∘∇¨⍵ ⋄ ⍺@(≡∘⎕NULL¨)⍵}"
   return arrays.from_tables(workspace, workspace.export(fill(workspace.import(value, true), 0 / 0)))
 end
 
 function DIRECT.Unsquish(workspace, value, how)
-  if how == 2 then return arrays.to_tables(workspace, workspace.export(workspace.environment.Unsquish(workspace.import(value, true), 2))) end
-  if how ~= nil and how ~= 0 and how ~= 1 then errors.raise(errors.DOMAIN, "the second argument of Unsquish must be 1 or 2") end
+  if how == 2 then
+    return arrays.to_tables(
+      workspace,
+      workspace.export(workspace.environment.Unsquish(workspace.import(value, true), 2))
+    )
+  end
+  if how ~= nil and how ~= 0 and how ~= 1 then
+    errors.raise(errors.DOMAIN, "the second argument of Unsquish must be 1 or 2")
+  end
   local function to_booleans(item)
     if type(item) ~= "table" then return item ~= 0 end
-    for i = 1, item.n or #item do item[i] = to_booleans(item[i]) end
+    for i = 1, item.n or #item do
+      item[i] = to_booleans(item[i])
+    end
     return item
   end
   local tables = arrays.to_tables(workspace, workspace.export(workspace.import(value, true)))
@@ -164,13 +214,23 @@ local function operator(workspace, row)
   local allowed = primitives.ARRAY_OPERANDS[name] or {}
   local function operand(value, side)
     if type(value) ~= "function" and (value == nil or not allowed[side]) then
-      errors.raise(errors.DOMAIN, "the %s operand of %s must be a function, not %s", side, row.name, value == nil and "nil" or "a " .. type(value))
+      errors.raise(
+        errors.DOMAIN,
+        "the %s operand of %s must be a function, not %s",
+        side,
+        row.name,
+        value == nil and "nil" or "a " .. type(value)
+      )
     end
     return workspace.import_operand(value, true)
   end
   local function derive(left, right)
-    local f, g = operand(left, "left"), row.role == "dyadic operator" and operand(right, "right") or nil
-    if name == "Compose" and type(f) ~= "function" and type(g) ~= "function" or name == "Stencil" and type(g) == "function" then
+    local f, g =
+      operand(left, "left"), row.role == "dyadic operator" and operand(right, "right") or nil
+    if
+      name == "Compose" and type(f) ~= "function" and type(g) ~= "function"
+      or name == "Stencil" and type(g) == "function"
+    then
       errors.raise(errors.DOMAIN, "%s needs one function and one array, or two functions", name)
     end
     return workspace.export_function(workspace.environment[name](f, g), true)
@@ -191,9 +251,17 @@ local function ordinary(workspace, name, entry)
 
   local function run(count, right, left)
     if count == 0 or needs_left and (count < 2 or left == nil and not row.scalar) then
-      errors.raise(errors.VALUE, "%s needs %s", name, needs_left and "two arguments" or "an argument")
+      errors.raise(
+        errors.VALUE,
+        "%s needs %s",
+        name,
+        needs_left and "two arguments" or "an argument"
+      )
     end
-    local result = f(import(right, true), (needs_left or entry.dyadic and left ~= nil) and import(left, true) or nil)
+    local result = f(
+      import(right, true),
+      (needs_left or entry.dyadic and left ~= nil) and import(left, true) or nil
+    )
     if result then return workspace.export(result, true) end
   end
   return workspace.pair(function(...) return workspace.call(run, select("#", ...), ...) end, f)
@@ -213,7 +281,8 @@ function library.new(workspace)
       elseif entry and entry.operator then
         made[name] = operator(workspace, entry.operator)
       elseif entry and entry.niladic then
-        local function run() return workspace.export(workspace.environment[name](workspace.scope)) end
+        local niladic = workspace.environment[name]
+        local function run() return workspace.export(niladic(workspace.scope)) end
         made[name] = function() return workspace.call(run) end
       elseif entry and (entry.monadic or entry.dyadic) then
         made[name] = ordinary(workspace, name, entry)

@@ -21,14 +21,25 @@ local scopes = {}
 
 ---@type table<apl.Class, string>
 scopes.SUFFIX = {
-  array = "", ["function"] = "∇", monadic = "∇1", dyadic = "∇2", hybrid = "∇/", nilad = "∇0",
+  array = "",
+  ["function"] = "∇",
+  monadic = "∇1",
+  dyadic = "∇2",
+  hybrid = "∇/",
+  nilad = "∇0",
 }
 
 --- The names that belong to one call, and are not seen by inner dfns. The last two hold the host's
 --- own arguments, which ⍵[i]← changes.
 scopes.ARGUMENTS = {
-  ["⍵"] = true, ["⍺"] = true, ["⍺⍺"] = true, ["⍵⍵"] = true, ["∇"] = true, ["∇∇"] = true,
-  ["⍵ of host"] = true, ["⍺ of host"] = true,
+  ["⍵"] = true,
+  ["⍺"] = true,
+  ["⍺⍺"] = true,
+  ["⍵⍵"] = true,
+  ["∇"] = true,
+  ["∇∇"] = true,
+  ["⍵ of host"] = true,
+  ["⍺ of host"] = true,
 }
 
 local SUFFIX, ARGUMENTS = scopes.SUFFIX, scopes.ARGUMENTS
@@ -62,7 +73,9 @@ end
 ---@return integer
 function scopes.nearest(scope, name)
   local depth = 1
-  while scope[1] and not scopes.may_hold(scope[2], name) do scope, depth = scope[1], depth + 1 end
+  while scope[1] and not scopes.may_hold(scope[2], name) do
+    scope, depth = scope[1], depth + 1
+  end
   return scope, depth
 end
 

@@ -33,11 +33,17 @@ local function beside(children)
   for i, child in ipairs(children) do
     local offset = i > 1 and anchors[i - 1] + 2 - child.anchor or 0
     for row, line in ipairs(child) do
-      if joined[row] then offset = math.max(offset, width_of(joined[row]) + 1 - #line:match "^ *") end
+      if joined[row] then
+        offset = math.max(offset, width_of(joined[row]) + 1 - #line:match "^ *")
+      end
     end
     if offset < 0 then
-      for row, line in ipairs(joined) do joined[row] = (" "):rep(-offset) .. line end
-      for j, anchor in ipairs(anchors) do anchors[j] = anchor - offset end
+      for row, line in ipairs(joined) do
+        joined[row] = (" "):rep(-offset) .. line
+      end
+      for j, anchor in ipairs(anchors) do
+        anchors[j] = anchor - offset
+      end
       offset = 0
     end
     for row, line in ipairs(child) do
@@ -61,7 +67,11 @@ local function branch(label, children)
     picture.anchor, line = first + 2, "┌─┘"
   else
     picture.anchor = #children == 3 and anchors[2] or (first + last) // 2
-    line = "┌" .. rule(first, picture.anchor) .. (#children == 3 and "┼" or "┴") .. rule(picture.anchor, last) .. "┐"
+    line = "┌"
+      .. rule(first, picture.anchor)
+      .. (#children == 3 and "┼" or "┴")
+      .. rule(picture.anchor, last)
+      .. "┐"
   end
   table.insert(picture, 1, (" "):rep(first) .. line)
   if label then table.insert(picture, 1, (" "):rep(picture.anchor) .. label) end
@@ -77,23 +87,37 @@ function trees.draw(workspace, root)
   local function array_text(array) return engine.export(engine.display(array, "plain")) end
 
   local function name_of(operator)
-    if type(operator) == "string" then return primitives.by_name[operator] and primitives.by_name[operator].glyph end
+    if type(operator) == "string" then
+      return primitives.by_name[operator] and primitives.by_name[operator].glyph
+    end
     local form = workspace.forms[operator]
-    return form.row and form.row.glyph or form.body and form.body.text:gsub("%s+", " ") or "[operator]"
+    return form.row and form.row.glyph
+      or form.body and form.body.text:gsub("%s+", " ")
+      or "[operator]"
   end
 
   local function picture_of(part)
     count = count + 1
-    if count > MAX_NODES then errors.raise(errors.LIMIT, "the function has too many parts to draw") end
+    if count > MAX_NODES then
+      errors.raise(errors.LIMIT, "the function has too many parts to draw")
+    end
     if type(part) ~= "function" then return leaf(array_text(part)) end
     local form = workspace.forms[part] or {}
     local axis = form.axis and ("[%s]"):format(array_text(form.axis)) or ""
-    if form.entry then return leaf((form.entry.glyph or (form.entry.monadic or form.entry.dyadic).name) .. axis) end
-    if not form.operator then return leaf(form.row and form.row.glyph or form.body and form.body.text or "[function]") end
+    if form.entry then
+      return leaf((form.entry.glyph or (form.entry.monadic or form.entry.dyadic).name) .. axis)
+    end
+    if not form.operator then
+      return leaf(form.row and form.row.glyph or form.body and form.body.text or "[function]")
+    end
     if form.operator == "Outer" then return branch(".", { leaf "∘", picture_of(form[1]) }) end
-    if not form[1] then return leaf(name_of(form.operator) .. table.concat(picture_of(form[2]), "\n")) end
+    if not form[1] then
+      return leaf(name_of(form.operator) .. table.concat(picture_of(form[2]), "\n"))
+    end
     local children, label = {}, name_of(form.operator)
-    for i, operand in ipairs(form) do children[i] = picture_of(operand) end
+    for i, operand in ipairs(form) do
+      children[i] = picture_of(operand)
+    end
     return branch(label and label .. axis, children)
   end
 

@@ -106,7 +106,8 @@ end
 ---@param class "array"|"function"|"operator"|nil by default, all
 ---@return string[]
 function Workspace:names(class)
-  local KIND = { monadic = "operator", dyadic = "operator", hybrid = "operator", nilad = "function" }
+  local KIND =
+    { monadic = "operator", dyadic = "operator", hybrid = "operator", nilad = "function" }
   local names = {}
   for _, name in ipairs(self.names_in_scope(self.scope)) do
     local found = scopes.class_here(self.scope, name)
@@ -117,7 +118,9 @@ end
 
 --- Erases every name, and gives the system variables their first values.
 function Workspace:clear()
-  for _, name in ipairs(self:names()) do self.variables.erase(self.scope, name) end
+  for _, name in ipairs(self:names()) do
+    self.variables.erase(self.scope, name)
+  end
   local fresh = core.open {}
   for _, name in ipairs { "origin", "print_precision", "division", "tolerance", "number_format" } do
     self.engine.set(name, fresh.get(name))
@@ -125,7 +128,8 @@ function Workspace:clear()
   self.last_error = nil
 end
 
---- The APL source of a function that was compiled from some, or the help that it was registered with.
+--- The APL source of a function that was compiled from some, or the help that it was registered
+--- with.
 ---@param f function
 ---@return string?
 function Workspace:source_of(f)
@@ -143,7 +147,9 @@ end
 ---@return string
 function Workspace:lua_of(f)
   local form = self.forms[self.inner(f) or false]
-  if not (form and form.body) then errors.raise(errors.DOMAIN, "the function was not compiled from APL source here") end
+  if not (form and form.body) then
+    errors.raise(errors.DOMAIN, "the function was not compiled from APL source here")
+  end
   return (self.version_of(form).text:gsub("\n\t", ""))
 end
 

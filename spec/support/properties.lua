@@ -19,8 +19,9 @@ local TYPES = {
   reals = { "bit", "int8", "int16", "int32", "int64", "float" },
   numbers = { "bit", "int8", "int16", "int32", "int64", "float", "complex" },
   simple = { "bit", "int8", "int16", "int32", "int64", "float", "complex", "char8", "char32" },
-  all = { "bit", "int8", "int16", "int32", "int64", "float", "complex", "char8", "char32", "boxed" },
 }
+TYPES.all = { table.unpack(TYPES.simple) }
+table.insert(TYPES.all, "boxed")
 
 -- Around the widths of vectors and words.
 local LENGTHS = { 0, 1, 2, 3, 7, 8, 9, 15, 16, 17, 31, 32, 33, 63, 64, 65, 127, 129, 257 }

@@ -44,9 +44,12 @@ function STORE.name(generator, target, operand)
   if variable.by_name then
     local class = not operand.of_any_class and ("%q"):format(variable.class) or nil
     variable.array = operand.array
-    generator:emit("%s", generator:call(target.position, target.host_global and "AssignGlobal" or "Assign", {
-      generator.scope, ("%q"):format(variable.name), operand, class,
-    }).text)
+    generator:perform(target.position, target.host_global and "AssignGlobal" or "Assign", {
+      generator.scope,
+      ("%q"):format(variable.name),
+      operand,
+      class,
+    })
     return
   end
   generator:set(variable, operand)
@@ -58,18 +61,21 @@ function STORE.name(generator, target, operand)
 end
 
 function STORE.variable(generator, target, operand)
-  generator:emit("%s", generator:call(target.position, "SetSystem", { ("%q"):format(target.row.name), operand }).text)
+  generator:perform(target.position, "SetSystem", { ("%q"):format(target.row.name), operand })
 end
 
 function STORE.syntax(generator, target, operand)
-  generator:emit("%s", generator:call(target.position, "Output", { operand, tostring(target.row.glyph == "⍞") }).text)
+  generator:perform(target.position, "Output", { operand, tostring(target.row.glyph == "⍞") })
 end
 
 function STORE.member(generator, target, operand)
   local value = generator:spill(generator:temporary(operand))
-  generator:emit("%s", generator:call(target.position, "SetMember", {
-    generator:value(target.space), ("%q"):format(target.name), value, ("%q"):format(target.class),
-  }).text)
+  generator:perform(target.position, "SetMember", {
+    generator:value(target.space),
+    ("%q"):format(target.name),
+    value,
+    ("%q"):format(target.class),
+  })
 end
 
 --- The lengths of a pattern and of those inside it.
@@ -77,13 +83,15 @@ end
 ---@return table
 local function outline(target)
   local lengths = { count = #target }
-  for i, inner in ipairs(target) do lengths[i] = inner.type == "pattern" and outline(inner) or nil end
+  for i, inner in ipairs(target) do
+    lengths[i] = inner.type == "pattern" and outline(inner) or nil
+  end
   return lengths
 end
 
 function STORE.pattern(generator, target, operand, modifier)
   local held = generator:hold(operand)
-  generator:emit("%s", generator:call(target.position, "CheckPattern", { held, generator:constant(outline(target)) }).text)
+  generator:perform(target.position, "CheckPattern", { held, generator:constant(outline(target)) })
   for i, inner in ipairs(target) do
     local mark = generator.top
     generator:store(inner, generator:call(inner.position, "Item", { held, tostring(i) }), modifier)
@@ -102,11 +110,18 @@ function Generator:update(place, change)
       return self:emit("Discard(%s)", self:lookup(variable, place.position)) -- which fails
     end
     local arguments = ("%s,%q"):format(scope, name)
-    self:emit("%sClose(%s,%s)", self:site(place.position), arguments,
-      change(("%sOpen(%s)"):format(self:site(place.position), arguments)))
+    self:emit(
+      "%sClose(%s,%s)",
+      self:site(place.position),
+      arguments,
+      change(("%sOpen(%s)"):format(self:site(place.position), arguments))
+    )
   end
   if not variable then
-    return through(self:spill(self:call(place.position, "Enter", { self:value(place.space) })).text, place.name)
+    return through(
+      self:spill(self:call(place.position, "Enter", { self:value(place.space) })).text,
+      place.name
+    )
   elseif variable.storage == "search" then
     return through(self.scope, variable.name)
   end
@@ -129,13 +144,18 @@ local function modify(generator, place, operand, modifier)
   local row = modifier and not generator.workspace.overloaded and nodes.row(modifier, true)
   if row and (row.name == "Attach" or row.name == "Attach1") and place.variable then
     local value, site = generator:atom(operand), generator:site(modifier.position)
-    return generator:update(place, function(current)
-      return ("%sAppend(%s,%s,%s)"):format(site, current, value.text, row.name == "Attach1")
-    end)
+    return generator:update(
+      place,
+      function(current)
+        return ("%sAppend(%s,%s,%s)"):format(site, current, value.text, row.name == "Attach1")
+      end
+    )
   end
   if modifier then
     if operand.variable and modifier.effects then operand = generator:temporary(operand) end
-    operand = generator:value(nodes.call(modifier, held_node(generator:atom(operand), place.position), place))
+    operand = generator:value(
+      nodes.call(modifier, held_node(generator:atom(operand), place.position), place)
+    )
   end
   if not place.variable then return STORE[place.type](generator, place, operand) end
   if place.variable.storage ~= "search" and not (place.fallback or place.variable.may_vanish) then
@@ -154,7 +174,9 @@ local function amend(generator, target, operand, modifier)
   local place, position = target.place, target[1].position
   local subscripts = generator:subscripts(target[1].subscripts)
   local texts = { operand.text }
-  for i, subscript in ipairs(subscripts) do texts[i + 1] = generator:atom(subscript).text end
+  for i, subscript in ipairs(subscripts) do
+    texts[i + 1] = generator:atom(subscript).text
+  end
   local rest = table.concat(texts, ",")
   local f = modifier and generator:atom(generator:value(modifier)).text or "nil"
 
@@ -166,7 +188,10 @@ local function amend(generator, target, operand, modifier)
     callee, before = "AmendArgument", host .. "," .. f .. ","
   end
   local site = generator:site(position)
-  generator:update(place, function(current) return ("%s%s(%s%s,%s)"):format(site, callee, before, current, rest) end)
+  generator:update(
+    place,
+    function(current) return ("%s%s(%s%s,%s)"):format(site, callee, before, current, rest) end
+  )
 end
 
 --- (selection of name)←value, or f←value
@@ -175,15 +200,22 @@ end
 ---@param operand apl.Operand
 ---@param modifier apl.Node?
 local function select(generator, target, operand, modifier)
-  local texts = { operand.text, modifier and generator:atom(generator:value(modifier)).text or "nil" }
+  local texts =
+    { operand.text, modifier and generator:atom(generator:value(modifier)).text or "nil" }
   for _, step in ipairs(target) do
-    local selector = step.subscripts and generator:call(step.position, "Subscripting", generator:subscripts(step.subscripts))
+    local selector = step.subscripts
+        and generator:call(step.position, "Subscripting", generator:subscripts(step.subscripts))
       or generator:value(step.callee)
     texts[#texts + 1] = generator:atom(selector).text
-    texts[#texts + 1] = step.left and generator:spill(generator:temporary(generator:value(step.left))).text or "nil"
+    texts[#texts + 1] = step.left
+        and generator:spill(generator:temporary(generator:value(step.left))).text
+      or "nil"
   end
   local site, rest = generator:site(target.position), table.concat(texts, ",")
-  generator:update(target.place, function(current) return ("%sSelect(%s,%s)"):format(site, current, rest) end)
+  generator:update(
+    target.place,
+    function(current) return ("%sSelect(%s,%s)"):format(site, current, rest) end
+  )
 end
 
 function STORE.part(generator, target, operand, modifier)
@@ -197,7 +229,9 @@ end
 ---@param target apl.Node
 ---@param operand apl.Operand
 ---@param modifier apl.Node?
-function Generator:store(target, operand, modifier) STORE[target.type](self, target, operand, modifier) end
+function Generator:store(target, operand, modifier)
+  STORE[target.type](self, target, operand, modifier)
+end
 
 --- Generates an assignment, and returns its value if that is wanted.
 ---@param node apl.Node

@@ -1,8 +1,8 @@
 --- Binding by name class: from statements of tokens to a tree of calls.
 ---
---- In a dynamic body, one with ⍎ or spaces, a class may change from one statement to the next. There
---- each expression that has names is *deferred*: it becomes a body of its own, compiled when it is
---- reached.
+--- In a dynamic body, one with ⍎ or spaces, a class may change from one statement to the next.
+--- There each expression that has names is *deferred*: it becomes a body of its own, compiled when
+--- it is reached.
 
 local errors = require "apl.errors"
 local Names = require "apl.compiler.names"
@@ -44,7 +44,10 @@ local GIVES_NOTHING = { Signal = true, Pass = true }
 function Binder.new(names)
   local kind = names.body.kind
   return setmetatable({
-    workspace = names.workspace, names = names, space_depth = 0, segment = 0,
+    workspace = names.workspace,
+    names = names,
+    space_depth = 0,
+    segment = 0,
     top_level = kind == "chunk" or kind == "expression" and scopes.owner_kind(names.scope) ~= "dfn",
     fresh = names.body.deferred == true or kind == "expression" and not names.body.dynamic,
   }, Binder)
@@ -57,7 +60,9 @@ end
 ---@param code integer?
 function Binder:fail(position, cause, code)
   local name = not code and self.undefined
-  if name then position, cause, code = name.position, name.text .. " has no value", errors.VALUE end
+  if name then
+    position, cause, code = name.position, name.text .. " has no value", errors.VALUE
+  end
   error(setmetatable(nodes.failure(code or errors.SYNTAX, cause, position), Mistake), 0)
 end
 
@@ -72,10 +77,16 @@ function Binder:name(token)
   if doubtful and not names.by_name and body.assigned[name] then
     -- It may or may not have been assigned by the time that this runs.
     local outer = names:outer(name)
-    variable = names.known[name] or (not outer or outer.class == "array") and names:own(name, "array")
+    variable = names.known[name]
+      or (not outer or outer.class == "array") and names:own(name, "array")
       or outer
-    node.fallback = variable ~= outer and (outer and outer.class == variable.class and outer or true)
-  elseif doubtful and variable and (variable.by_name or name == "⍺" and not variable.parameter) then
+    node.fallback = variable ~= outer
+      and (outer and outer.class == variable.class and outer or true)
+  elseif
+    doubtful
+    and variable
+    and (variable.by_name or name == "⍺" and not variable.parameter)
+  then
     node.fallback = true
   end
   if not variable then
@@ -98,12 +109,21 @@ function Binder:expression(tokens, naming)
       if arrow == last and not value then self:fail(tokens[arrow].position, "← has no value") end
       value = phrases.bind(self, tokens, arrow + 1, last, value, true)
       if arrow == 1 then
-        return nodes.of({ type = "return", class = "array", position = tokens[1].position,
-          value = value, effects = true }, value)
+        return nodes.of({
+          type = "return",
+          class = "array",
+          position = tokens[1].position,
+          value = value,
+          effects = true,
+        }, value)
       end
       local first = arrow - 1
-      while first > 1 and tokens[first - 1].type ~= "←" do first = first - 1 end
-      if tokens[arrow - 1].type == "←" then self:fail(tokens[arrow].position, "← has no name") end
+      while first > 1 and tokens[first - 1].type ~= "←" do
+        first = first - 1
+      end
+      if tokens[arrow - 1].type == "←" then
+        self:fail(tokens[arrow].position, "← has no name")
+      end
       if nodes.called(value) == "Define" then value.class = "function" end
       local start
       value, start = targets.assignment(self, tokens, first, arrow - 1, value)
@@ -129,8 +149,13 @@ function Binder:group(token)
     local steps = self:statements(statements)
     local last = steps[#steps].value
     return {
-      type = "block", class = last and last.class or "array", position = token.position,
-      steps = steps, effects = true, assigns = true, impure = true,
+      type = "block",
+      class = last and last.class or "array",
+      position = token.position,
+      steps = steps,
+      effects = true,
+      assigns = true,
+      impure = true,
     }
   end
   local node = self:expression(statements[1].tokens, true)
@@ -148,8 +173,13 @@ function Binder:within(space, statements, position)
   local steps = self:statements(statements)
   self.space_depth = self.space_depth - 1
   return {
-    type = "within", class = "array", position = position, space = space, steps = steps,
-    effects = true, assigns = true,
+    type = "within",
+    class = "array",
+    position = position,
+    space = space,
+    steps = steps,
+    effects = true,
+    assigns = true,
   }
 end
 
@@ -177,7 +207,9 @@ local function apparent_class(space, name)
     local tokens = body and body.statements[1].tokens or {}
     local last = tokens[#tokens]
     if #tokens > 2 and tokens[1].text == name and tokens[2].type == "←" then
-      if last.type == "dfn" or last.type == "glyph" and last.text ~= "⍬" then return "function" end
+      if last.type == "dfn" or last.type == "glyph" and last.text ~= "⍬" then
+        return "function"
+      end
     end
   end
   return "array"
@@ -194,8 +226,13 @@ function Binder:dotted(space, token)
     if path then path[#path + 1] = token.text end
     local class = root and self.names:member_class(root, path) or apparent_class(space, token.text)
     return nodes.of({
-      type = "member", class = class == "nilad" and "array" or class, position = position,
-      space = space, name = token.text, effects = true, impure = class ~= "array",
+      type = "member",
+      class = class == "nilad" and "array" or class,
+      position = position,
+      space = space,
+      name = token.text,
+      effects = true,
+      impure = class ~= "array",
     }, space)
   end
   local class = "array"
@@ -204,11 +241,19 @@ function Binder:dotted(space, token)
   else
     local inner = token.statements[#token.statements]
     local last = token.type == "group" and inner.tokens[#inner.tokens]
-    if last and (last.type == "dfn" or last.type == "glyph" and last.text ~= "⍬") then class = "function" end
+    if last and (last.type == "dfn" or last.type == "glyph" and last.text ~= "⍬") then
+      class = "function"
+    end
   end
   return nodes.of({
-    type = "inside", class = class == "hybrid" and "function" or class, position = position,
-    space = space, body = self:deferred({ token }).body, effects = true, assigns = true, impure = true,
+    type = "inside",
+    class = class == "hybrid" and "function" or class,
+    position = position,
+    space = space,
+    body = self:deferred({ token }).body,
+    effects = true,
+    assigns = true,
+    impure = true,
   }, space)
 end
 
@@ -217,14 +262,26 @@ end
 ---@return apl.Node
 function Binder:deferred(tokens)
   local key = #tokens == 1 and tokens[1] or tokens
-  key.deferred = key.deferred or {
-    kind = "expression", deferred = true, source = self.names.body.source, versions = {},
-    statements = { { tokens = tokens } }, dynamic = true, branching = self.names.body.branching,
-    assigned = {}, settings = {}, arguments = {},
-  }
+  key.deferred = key.deferred
+    or {
+      kind = "expression",
+      deferred = true,
+      source = self.names.body.source,
+      versions = {},
+      statements = { { tokens = tokens } },
+      dynamic = true,
+      branching = self.names.body.branching,
+      assigned = {},
+      settings = {},
+      arguments = {},
+    }
   return {
-    type = "deferred", class = "array", position = tokens[1].position, body = key.deferred,
-    effects = true, assigns = true,
+    type = "deferred",
+    class = "array",
+    position = tokens[1].position,
+    body = key.deferred,
+    effects = true,
+    assigns = true,
   }
 end
 
@@ -283,8 +340,11 @@ end
 function Binder:statement(statement)
   local tokens, step = statement.tokens, {}
   if statement.only_dyadic and not self.names:resolve("⍺") then return nil end
-  local defaults_left = tokens[2] and tokens[2].type == "←" and tokens[1].type == "argument"
-    and tokens[1].text == "⍺" and not self.top_level
+  local defaults_left = tokens[2]
+    and tokens[2].type == "←"
+    and tokens[1].type == "argument"
+    and tokens[1].text == "⍺"
+    and not self.top_level
   if defaults_left and not statement.conditions and self.names:resolve("⍺") then return nil end
 
   if statement.codes then step.codes = self:whole(statement.codes, Binder.array) end
@@ -301,8 +361,11 @@ function Binder:statement(statement)
   self.names.known = known
 
   local value = step.value
-  step.ends = not (is_assignment(tokens, value) or GIVES_NOTHING[nodes.called(value)]
-    or tokens[1].type == "structure" and #tokens == 1)
+  step.ends = not (
+    is_assignment(tokens, value)
+    or GIVES_NOTHING[nodes.called(value)]
+    or tokens[1].type == "structure" and #tokens == 1
+  )
   step.may_end = value.type == "deferred" and not step.ends and tokens[2].type ~= "←"
   return step
 end
@@ -310,7 +373,9 @@ end
 ---@param target apl.Node? of an assignment that is sure to run
 local function make_certain(target)
   if target and target.variable then target.variable.certain = true end
-  for _, inner in ipairs(target and target.type == "pattern" and target or {}) do make_certain(inner) end
+  for _, inner in ipairs(target and target.type == "pattern" and target or {}) do
+    make_certain(inner)
+  end
 end
 
 ---@param statements apl.Statement[]
@@ -332,11 +397,20 @@ end
 ---@return apl.Node?
 function Binder:pure_expression(body)
   local statement = body.statements[1]
-  if #body.statements ~= 1 or statement.conditions or statement.codes or next(body.mentions)
-    or body.has_arrow or body.dynamic or body.branching or body.arguments["∇"] then
+  if
+    #body.statements ~= 1
+    or statement.conditions
+    or statement.codes
+    or next(body.mentions)
+    or body.has_arrow
+    or body.dynamic
+    or body.branching
+    or body.arguments["∇"]
+  then
     return nil
   end
-  local names = Names.new(self.workspace, body, self.names.scope, { ["⍵"] = "array", ["⍺"] = "array" })
+  local names =
+    Names.new(self.workspace, body, self.names.scope, { ["⍵"] = "array", ["⍺"] = "array" })
   return Binder.new(names):whole(statement.tokens)
 end
 
@@ -345,7 +419,9 @@ end
 function Binder:condition(parts)
   if not parts then return nil end
   local bound = { joined_by = parts.joined_by }
-  for i, tokens in ipairs(parts) do bound[i] = self:whole(tokens, Binder.array) end
+  for i, tokens in ipairs(parts) do
+    bound[i] = self:whole(tokens, Binder.array)
+  end
   return bound
 end
 
@@ -359,10 +435,14 @@ function Binder:parts(parts, node)
     node.value = self:whole(parts.tokens, parts.keyword ~= "return" and Binder.array or nil)
   end
   node.names = parts.targets and targets.pattern(self, parts.targets)
-  if parts.keyword == "with" then return self:within(node.value, parts.statements, parts.position) end
+  if parts.keyword == "with" then
+    return self:within(node.value, parts.statements, parts.position)
+  end
   node.steps = parts.statements and self:statements(parts.statements)
   node.ending = self:condition(parts.ending)
-  for i, clause in ipairs(parts) do node[i] = self:parts(clause, { list = clause.list }) end
+  for i, clause in ipairs(parts) do
+    node[i] = self:parts(clause, { list = clause.list })
+  end
   node.otherwise = parts.otherwise and self:statements(parts.otherwise)
   node.finally = parts.finally and self:statements(parts.finally)
   node.get, node.set = parts.get and self:whole(parts.get), parts.set and self:whole(parts.set)
@@ -374,8 +454,12 @@ end
 function Binder:structure(token)
   self.jumps = self.jumps or token.keyword == "goto"
   return self:parts(token, {
-    type = token.keyword, class = "array", position = token.position, token = token,
-    effects = true, assigns = true,
+    type = token.keyword,
+    class = "array",
+    position = token.position,
+    token = token,
+    effects = true,
+    assigns = true,
   })
 end
 

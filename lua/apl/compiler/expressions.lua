@@ -10,13 +10,29 @@ local VALUE = Generator.VALUE
 
 --- Functions whose result is often one number, and so worth testing for that.
 local OFTEN_SCALAR = {
-  Tally = true, Disclose = true, Pick = true, Index = true, Same = true, Differs = true,
-  Depth = true, Find = true, Has = true, Roll = true, Encode = true, Left = true, Right = true,
-  Reduce = true, Reduce1 = true, Inner = true, Last = true, Interval = true,
+  Tally = true,
+  Disclose = true,
+  Pick = true,
+  Index = true,
+  Same = true,
+  Differs = true,
+  Depth = true,
+  Find = true,
+  Has = true,
+  Roll = true,
+  Encode = true,
+  Left = true,
+  Right = true,
+  Reduce = true,
+  Reduce1 = true,
+  Inner = true,
+  Last = true,
+  Interval = true,
 }
 
 --- Functions that are given the scope that they were written in.
-local SCOPED = { Execute = true, NameClass = true, NameList = true, Expunge = true, NewSpace = true }
+local SCOPED =
+  { Execute = true, NameClass = true, NameList = true, Expunge = true, NewSpace = true }
 
 ---@param number number
 ---@return string
@@ -29,12 +45,21 @@ end
 function VALUE.literal(generator, node)
   local value = node.value
   if type(value) ~= "number" then
-    return { text = generator:hoist(generator:constant(value)), atom = true, borrowed = true, array = true }
+    return {
+      text = generator:hoist(generator:constant(value)),
+      atom = true,
+      borrowed = true,
+      array = true,
+    }
   end
   local bits = 0
-  while bits < 64 and math.abs(value + 0.0) >= 2.0 ^ bits do bits = bits + 1 end
+  while bits < 64 and math.abs(value + 0.0) >= 2.0 ^ bits do
+    bits = bits + 1
+  end
   return {
-    text = Generator.number_text(value), atom = true, literal = value,
+    text = Generator.number_text(value),
+    atom = true,
+    literal = value,
     bits = bits < 64 and bits or math.huge,
   }
 end
@@ -44,7 +69,10 @@ function VALUE.held(_, node) return node.operand end
 
 function VALUE.failure(generator, node)
   local cause = generator:constant(node.cause)
-  return { text = generator:call(node.position, "Fail", { tostring(node.code), cause }).text, array = true }
+  return {
+    text = generator:call(node.position, "Fail", { tostring(node.code), cause }).text,
+    array = true,
+  }
 end
 
 --- The text that finds a name by searching the scopes, and fails if it has no such value.
@@ -55,7 +83,11 @@ function Generator:lookup(variable, position)
   if scopes.ARGUMENTS[variable.name] and self.body.kind ~= "expression" then
     return self:value(nodes.failure(errors.VALUE, variable.name .. " has no value", position)).text
   end
-  return self:call(position, "Lookup", { self.scope, ("%q,%q"):format(variable.name, variable.class) }).text
+  return self:call(
+    position,
+    "Lookup",
+    { self.scope, ("%q,%q"):format(variable.name, variable.class) }
+  ).text
 end
 
 --- Whether this is the last that the body needs of a variable's present value.
@@ -63,26 +95,40 @@ end
 ---@return boolean
 function Generator:is_last_use(node)
   local variable = node.variable
-  return self.linear and variable.holding and variable.uses[node.segment] == 1 and not node.shared
-    and (variable.last_segment == node.segment or self.last_segment == node.segment
-      or self.overwriting == variable) or false
+  if not (self.linear and variable.holding) or node.shared then return false end
+  local segment = node.segment
+  local is_last = variable.last_segment == segment or self.last_segment == segment
+  return variable.uses[segment] == 1 and (is_last or self.overwriting == variable)
 end
 
 function VALUE.name(generator, node)
   local variable, is_array = node.variable, node.class == "array"
   if variable.storage == "search" then
-    return { text = generator:lookup(variable, node.position), depth = 2, borrowed = is_array, variable = variable }
+    return {
+      text = generator:lookup(variable, node.position),
+      depth = 2,
+      borrowed = is_array,
+      variable = variable,
+    }
   end
   local text = generator:place(variable)
   if variable.passes_through then return { text = text, borrowed = true, array = true } end
   local operand = {
-    text = text, atom = text == variable.text, borrowed = is_array, variable = variable,
-    bits = variable.bits, array = variable.array,
+    text = text,
+    atom = text == variable.text,
+    borrowed = is_array,
+    variable = variable,
+    bits = variable.bits,
+    array = variable.array,
   }
   if node.fallback or variable.may_vanish then
     local outer = node.fallback ~= true and node.fallback
     local otherwise = outer and outer.storage ~= "search" and generator:place(outer) .. " or " or ""
-    operand.text = ("(%s or %s%s)"):format(text, otherwise, generator:lookup(variable, node.position))
+    operand.text = ("(%s or %s%s)"):format(
+      text,
+      otherwise,
+      generator:lookup(variable, node.position)
+    )
     operand.atom, operand.depth = false, 3
   elseif (variable.array or not generator.inlining) and generator:is_last_use(node) then
     variable.holding = false
@@ -93,7 +139,9 @@ end
 
 function VALUE.strand(generator, node)
   local count, reversed, texts, depth = #node.items, {}, {}, 0
-  for i, item in ipairs(node.items) do reversed[count + 1 - i] = item end
+  for i, item in ipairs(node.items) do
+    reversed[count + 1 - i] = item
+  end
   for i, operand in ipairs(generator:operands(reversed)) do
     texts[count + 1 - i], depth = operand.text, math.max(depth, operand.depth or 0)
   end
@@ -109,10 +157,15 @@ end
 ---@return apl.Operand[] the others, then the subscripts from the left
 function Generator:subscripts(brackets, ...)
   local count, list = #brackets, {}
-  for i = 1, count do list[count + 1 - i] = brackets[i] end
-  local operands, ordered = self:operands(table.move({ ... }, 1, select("#", ...), count + 1, list)), {}
+  for i = 1, count do
+    list[count + 1 - i] = brackets[i]
+  end
+  local operands, ordered =
+    self:operands(table.move({ ... }, 1, select("#", ...), count + 1, list)), {}
   table.move(operands, count + 1, #operands, 1, ordered)
-  for i = count, 1, -1 do ordered[#ordered + 1] = operands[i] end
+  for i = count, 1, -1 do
+    ordered[#ordered + 1] = operands[i]
+  end
   return ordered
 end
 
@@ -132,7 +185,9 @@ function VALUE.subscript(generator, node)
   if result then return result end
   local operands = generator:subscripts(node.subscripts, node.array)
   result = generator:call(node.position, "Subscript", operands)
-  for i = 2, #operands do result.array = result.array or operands[i].array or operands[i].text == "nil" end
+  for i = 2, #operands do
+    result.array = result.array or operands[i].array or operands[i].text == "nil"
+  end
   return result
 end
 
@@ -153,7 +208,9 @@ function Generator:call_parts(node)
   if callee.type == "primitive" and not callee.axis then
     local name = name_of(callee.entry, node.left)
     local arguments = self:operands { node.right, node.left }
-    if SCOPED[name] then arguments[2], arguments[3] = arguments[2] or "nil", self.scope end
+    if SCOPED[name] then
+      arguments[2], arguments[3] = arguments[2] or "nil", self.scope
+    end
     return name, arguments
   end
   local operands = self:operands { node.right, callee, node.left }
@@ -196,7 +253,9 @@ end
 function VALUE.primitive(generator, node)
   local name = name_of(node.entry, true)
   if node.axis then return generator:made(node, "Axis", { name, generator:value(node.axis) }) end
-  if SCOPED[name] then return generator:call(node.position, "InScope", { name, generator.scope }) end
+  if SCOPED[name] then
+    return generator:call(node.position, "InScope", { name, generator.scope })
+  end
   return { text = name, atom = true }
 end
 
@@ -217,8 +276,12 @@ end
 ---@return apl.Operand[]
 local function from_the_right(generator, ...)
   local list, reversed, ordered = { ... }, {}, {}
-  for i, node in ipairs(list) do reversed[#list + 1 - i] = node end
-  for i, operand in ipairs(generator:operands(reversed)) do ordered[#list + 1 - i] = operand end
+  for i, node in ipairs(list) do
+    reversed[#list + 1 - i] = node
+  end
+  for i, operand in ipairs(generator:operands(reversed)) do
+    ordered[#list + 1 - i] = operand
+  end
   return ordered
 end
 
@@ -226,7 +289,11 @@ function VALUE.derived(generator, node)
   local operands = from_the_right(generator, node[1], node[2] or node.axis, node[3])
   local derived = generator:made(node, node.operator, operands)
   if not node.quick or generator.workspace.overloaded then return derived end
-  return generator:made(node, "Quicker", { derived, generator:value(node.quick), tostring(node.needs_left == true) })
+  return generator:made(
+    node,
+    "Quicker",
+    { derived, generator:value(node.quick), tostring(node.needs_left == true) }
+  )
 end
 
 function VALUE.operation(generator, node)
@@ -235,12 +302,20 @@ function VALUE.operation(generator, node)
 end
 
 function VALUE.curried(generator, node)
-  return generator:call(node.position, "Curry", from_the_right(generator, node.operator, node.right))
+  return generator:call(
+    node.position,
+    "Curry",
+    from_the_right(generator, node.operator, node.right)
+  )
 end
 
 function VALUE.dfn(generator, node)
   local scope = node.constant and generator:constant(generator.workspace.scope) or generator.scope
-  return generator:made(node, node.body.operands and "Dop" or "Dfn", { generator:constant(node.body), scope })
+  return generator:made(
+    node,
+    node.body.operands and "Dop" or "Dfn",
+    { generator:constant(node.body), scope }
+  )
 end
 
 function VALUE.quoted(generator, node)
@@ -253,7 +328,8 @@ function VALUE.nilad(generator, node)
 end
 
 function VALUE.niladic(generator, node)
-  local result = generator:call(node.position, node.row.name, { not node.row.native and generator.scope or nil })
+  local result =
+    generator:call(node.position, node.row.name, { not node.row.native and generator.scope or nil })
   result.array = true
   return result
 end
@@ -263,7 +339,11 @@ function VALUE.variable(generator, node)
 end
 
 function VALUE.syntax(generator, node)
-  return generator:call(node.position, "Input", { tostring(node.row.glyph == "⍞"), generator.scope })
+  return generator:call(
+    node.position,
+    "Input",
+    { tostring(node.row.glyph == "⍞"), generator.scope }
+  )
 end
 
 function VALUE.root(generator, node) return generator:call(node.position, "Root", {}) end
@@ -275,14 +355,19 @@ end
 
 function VALUE.inside(generator, node)
   return generator:call(node.position, "Inside", {
-    generator:value(node.space), generator:constant(node.body), generator.scope, ("%q"):format(node.class),
+    generator:value(node.space),
+    generator:constant(node.body),
+    generator.scope,
+    ("%q"):format(node.class),
   })
 end
 
 function VALUE.deferred(generator, node)
-  local result = generator:call(node.position, "Evaluate", { generator:constant(node.body), generator.scope })
+  local result =
+    generator:call(node.position, "Evaluate", { generator:constant(node.body), generator.scope })
   local checked = generator:call(node.position, "Array", { result }).text
   result.any, result.call = result.text, checked
-  result.text, result.depth = ("(%s or %sNoResult())"):format(checked, generator:site(node.position)), 6
+  result.text, result.depth =
+    ("(%s or %sNoResult())"):format(checked, generator:site(node.position)), 6
   return result
 end

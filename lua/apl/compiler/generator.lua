@@ -58,13 +58,29 @@ local MAX_CONSTANTS = 60
 function Generator.new(binder)
   local names = binder.names
   return setmetatable({
-    workspace = names.workspace, names = names, body = names.body, top_level = binder.top_level,
-    lines = {}, emitted = 0, top = 0, registers = 0,
-    constants = {}, hoisted = {}, hoisted_names = {}, hoisted_count = 0, sites = {},
-    scope = names.has_frame and "frame" or "S1", outer_scopes = {},
+    workspace = names.workspace,
+    names = names,
+    body = names.body,
+    top_level = binder.top_level,
+    lines = {},
+    emitted = 0,
+    top = 0,
+    registers = 0,
+    constants = {},
+    hoisted = {},
+    hoisted_names = {},
+    hoisted_count = 0,
+    sites = {},
+    scope = names.has_frame and "frame" or "S1",
+    outer_scopes = {},
     weight = #(names.body.text or "") // 16,
     linear = not (names.body.branching or names.body.catches),
-    labels = 0, lists = {}, tries = {}, loops = {}, targets = {}, variables = {},
+    labels = 0,
+    lists = {},
+    tries = {},
+    loops = {},
+    targets = {},
+    variables = {},
   }, Generator)
 end
 
@@ -94,8 +110,13 @@ end
 ---@return string[]
 function Generator:register_declarations()
   local list = {}
-  for number = 1, math.min(self.registers, MAX_REGISTERS) do list[number] = register_name(number) end
-  return { list[1] and "local " .. table.concat(list, ","), self.registers > MAX_REGISTERS and "local T={}" or nil }
+  for number = 1, math.min(self.registers, MAX_REGISTERS) do
+    list[number] = register_name(number)
+  end
+  return {
+    list[1] and "local " .. table.concat(list, ","),
+    self.registers > MAX_REGISTERS and "local T={}" or nil,
+  }
 end
 
 ---@param operand apl.Operand
@@ -103,7 +124,11 @@ end
 ---@return apl.Operand
 local function in_register(operand, register)
   return {
-    text = register, atom = true, borrowed = operand.borrowed, bits = operand.bits, array = operand.array,
+    text = register,
+    atom = true,
+    borrowed = operand.borrowed,
+    bits = operand.bits,
+    array = operand.array,
   }
 end
 
@@ -130,7 +155,11 @@ function Generator:hoist(text)
     self.hoisted_count = self.hoisted_count + 1
     local count = self.hoisted_count
     local name = count <= MAX_CONSTANTS and "k" .. count or ("K[%d]"):format(-count)
-    self.hoisted[#self.hoisted + 1] = ("%s%s=%s"):format(count <= MAX_CONSTANTS and "local " or "", name, text)
+    self.hoisted[#self.hoisted + 1] = ("%s%s=%s"):format(
+      count <= MAX_CONSTANTS and "local " or "",
+      name,
+      text
+    )
     self.hoisted_names[text] = name
   end
   return self.hoisted_names[text]
@@ -168,7 +197,18 @@ function Generator:call(position, callee, operands)
     texts[i] = type(operand) == "string" and operand or operand.text
     if type(operand) == "table" then depth = math.max(depth, operand.depth or 0) end
   end
-  return { text = ("%s%s(%s)"):format(self:site(position), callee, table.concat(texts, ",")), depth = depth + 2 }
+  return {
+    text = ("%s%s(%s)"):format(self:site(position), callee, table.concat(texts, ",")),
+    depth = depth + 2,
+  }
+end
+
+--- A call of a Lua function, as a statement.
+---@param position integer
+---@param callee string
+---@param operands (apl.Operand|string)[]
+function Generator:perform(position, callee, operands)
+  self:emit("%s", self:call(position, callee, operands).text)
 end
 
 --- The Lua condition that an atom is a small number.
@@ -182,9 +222,20 @@ function Generator.is_small(text) return ("%s<%s and %s>-%s"):format(text, SMALL
 function Generator:temporary(operand)
   if not operand.borrowed or operand.bits then return operand end
   if self.inlining and operand.atom and not operand.array then
-    return { text = ("(%s<%s and %s or Share(%s))"):format(operand.text, SMALL, operand.text, operand.text) }
+    return {
+      text = ("(%s<%s and %s or Share(%s))"):format(
+        operand.text,
+        SMALL,
+        operand.text,
+        operand.text
+      ),
+    }
   end
-  return { text = ("Share(%s)"):format(operand.text), depth = (operand.depth or 0) + 1, array = operand.array }
+  return {
+    text = ("Share(%s)"):format(operand.text),
+    depth = (operand.depth or 0) + 1,
+    array = operand.array,
+  }
 end
 
 --- The text of an operand as a value for a variable to own.
@@ -194,7 +245,9 @@ end
 function Generator:owned(operand, old)
   if operand.bits then return operand.text end
   local arguments = old and "," .. old or ""
-  if not self.inlining or operand.array then return ("Own(%s%s)"):format(operand.text, arguments) end
+  if not self.inlining or operand.array then
+    return ("Own(%s%s)"):format(operand.text, arguments)
+  end
   local text = self:atom(operand).text
   return ("%s<%s and %s or Own(%s%s)"):format(text, SMALL, text, text, arguments)
 end
@@ -239,7 +292,8 @@ function Generator:operands(list)
     rests[i] = rest
     if node and not node.constant then
       rest = {
-        effects = rest.effects or node.effects, assigns = rest.assigns or node.assigns,
+        effects = rest.effects or node.effects,
+        assigns = rest.assigns or node.assigns,
         trivial = rest.trivial and node.type == "name",
       }
     end
@@ -269,8 +323,10 @@ function Generator:operands(list)
 end
 
 local RESERVED = {}
-for word in ([[and break do else elseif end false for function goto if in local nil not or repeat
-  return then true until while]]):gmatch "%a+" do
+for word in
+  ([[and break do else elseif end false for function goto if in local nil not or repeat
+  return then true until while]]):gmatch "%a+"
+do
   RESERVED[word] = true
 end
 

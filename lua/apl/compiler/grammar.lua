@@ -41,8 +41,14 @@ local grammar = { MAX_NESTING = 1000 }
 
 local CLOSERS = { [")"] = "(", ["]"] = "[", ["}"] = "{" }
 local ENDS_EXPRESSION = {
-  separator = true, ["end"] = true, [";"] = true, ["::"] = true, ["→"] = true,
-  [")"] = true, ["]"] = true, ["}"] = true,
+  separator = true,
+  ["end"] = true,
+  [";"] = true,
+  ["::"] = true,
+  ["→"] = true,
+  [")"] = true,
+  ["]"] = true,
+  ["}"] = true,
 }
 
 ---@param position integer
@@ -88,8 +94,11 @@ end
 function Parser:nested(opener, parse)
   self.depth = self.depth + 1
   if self.depth > grammar.MAX_NESTING then
-    self:fail(opener.position, ("the source is nested more than %d deep"):format(
-      grammar.MAX_NESTING), errors.LIMIT)
+    self:fail(
+      opener.position,
+      ("the source is nested more than %d deep"):format(grammar.MAX_NESTING),
+      errors.LIMIT
+    )
   end
   local result = parse(self, opener)
   self.depth = self.depth - 1
@@ -111,7 +120,10 @@ end
 function Parser:unexpected()
   local token = self.token
   if CLOSERS[token.type] then
-    self:fail(token.position, ("this %s has no matching %s"):format(token.type, CLOSERS[token.type]))
+    self:fail(
+      token.position,
+      ("this %s has no matching %s"):format(token.type, CLOSERS[token.type])
+    )
   end
   local word = token.type == ":" and tokens_of.name_at(self.source.text, self.after) or ""
   self:fail(token.position, ("%s%s is out of place"):format(token.text, word))
@@ -142,9 +154,13 @@ end
 function Parser:subscript(opener)
   local subscripts = {}
   repeat
-    while self.token.text == "\n" and self.token.type == "separator" do self:take() end
+    while self.token.text == "\n" and self.token.type == "separator" do
+      self:take()
+    end
     subscripts[#subscripts + 1] = self:expression()
-    while self.token.text == "\n" and self.token.type == "separator" do self:take() end
+    while self.token.text == "\n" and self.token.type == "separator" do
+      self:take()
+    end
   until self.token.type ~= ";" or not self:take()
   self:close("]", opener)
   return { type = "subscript", text = "[", position = opener.position, subscripts = subscripts }
@@ -174,7 +190,10 @@ end
 ---@return apl.Statement[]
 function Parser:signature(parts)
   local arrow, body, statements = self:take(), self.body, {}
-  local function name(target, argument) statements[#statements + 1] = self:naming(target, argument) end
+  local function name(target, argument)
+    local naming = self:naming(target, argument)
+    statements[#statements + 1] = naming
+  end
   body.signature = true
   body.nilad = #parts == 1 and parts[1].type == "." or nil
   if body.nilad then return statements end
@@ -183,9 +202,13 @@ function Parser:signature(parts)
   if #parts > 0 and parts[#parts].type == "dfn" then
     local inside = table.remove(parts).body.statements
     local operands = #inside == 1 and inside[1].tokens or {}
-    if #operands < 1 or #operands > 2 then self:fail(arrow.position, "an operator has 1 or 2 operands") end
+    if #operands < 1 or #operands > 2 then
+      self:fail(arrow.position, "an operator has 1 or 2 operands")
+    end
     body.operands = #operands
-    for i, operand in ipairs(operands) do name(operand, i == 1 and "⍺⍺" or "⍵⍵") end
+    for i, operand in ipairs(operands) do
+      name(operand, i == 1 and "⍺⍺" or "⍵⍵")
+    end
   end
   if #parts > 1 then self:fail(parts[1].position, "a signature names at most two arguments") end
   if #parts == 1 then name(parts[1], "⍺") end
@@ -289,8 +312,13 @@ function grammar.parse(bytes, options)
   local source = source_of.decode(bytes, options.name)
   local body = survey.new_body(options.kind or "chunk", source)
   local parser = setmetatable({
-    source = source, poll = options.poll or never_stop, registry = options.registry or {}, body = body,
-    after = 1, depth = 0, scanned = 0,
+    source = source,
+    poll = options.poll or never_stop,
+    registry = options.registry or {},
+    body = body,
+    after = 1,
+    depth = 0,
+    scanned = 0,
   }, Parser)
   parser:take()
   body.statements = keywords.enclosed(parser, "body")
@@ -305,7 +333,9 @@ end
 ---@return boolean
 function grammar.is_unfinished(bytes)
   local parsed, failure = pcall(grammar.parse, bytes, {})
-  return not parsed and errors.is_apl(failure) and failure.unfinished == true
+  return not parsed
+    and errors.is_apl(failure)
+    and failure.unfinished == true
     and (failure.cause:find "no matching" or failure.cause:find "has no :End") ~= nil
 end
 

@@ -13,7 +13,9 @@ local idioms = {}
 ---@param node apl.Node?
 ---@return boolean
 local function is_simple(node)
-  return not node or node.type == "literal" or node.type == "name" and node.variable.storage ~= "search"
+  return not node
+    or node.type == "literal"
+    or node.type == "name" and node.variable.storage ~= "search"
 end
 
 --- The node, counted as mentioned this many more times.
@@ -41,8 +43,11 @@ local function expand(callee, right, left)
   elseif operator == "Fork" and f.class == "array" then
     return is_simple(f) and not h.impure and idioms.call(g, idioms.call(h, right, left), f) or nil
   elseif operator == "Fork" and is_simple(right) and is_simple(left) and not callee.impure then
-    return idioms.call(g, idioms.call(h, right, left),
-      idioms.call(f, mentioned(right, 1), mentioned(left, 1)))
+    return idioms.call(
+      g,
+      idioms.call(h, right, left),
+      idioms.call(f, mentioned(right, 1), mentioned(left, 1))
+    )
   end
   return nil
 end
@@ -62,7 +67,8 @@ end
 ---@return string?
 local function grade_of(indices, array)
   local name = indices and not indices.left and nodes.called(indices)
-  local same = (name == "Up" or name == "Down") and array.type == "name"
+  local same = (name == "Up" or name == "Down")
+    and array.type == "name"
     and indices.right.variable == array.variable
   return same and name or nil
 end
@@ -97,7 +103,8 @@ local function tacit_strand(node)
     local item = tacit(node.items[i])
     if not item then return nil end
     item = nodes.derived("Atop", position, nodes.named("Enclose", position), item)
-    result = result and nodes.derived("Fork", position, item, nodes.named("Attach", position), result)
+    result = result
+        and nodes.derived("Fork", position, item, nodes.named("Attach", position), result)
       or item
   end
   return result
@@ -131,8 +138,12 @@ local ALWAYS_DYADIC = { Each = false, Rank = false, Key = true, Stencil = true }
 ---@return apl.Node derived
 function idioms.with_quick_form(binder, derived)
   local operator, operand = derived.operator, derived[1]
-  if ALWAYS_DYADIC[operator] == nil or operand.type ~= "dfn" or not derived.constant
-    or derived[2] and derived[2].class ~= "array" then
+  if
+    ALWAYS_DYADIC[operator] == nil
+    or operand.type ~= "dfn"
+    or not derived.constant
+    or derived[2] and derived[2].class ~= "array"
+  then
     return derived
   end
   local expression = binder:pure_expression(operand.body)

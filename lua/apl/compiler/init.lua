@@ -47,9 +47,17 @@ local function apply_last_function(binder, steps)
   local callee = last and not (last.conditions or last.codes) and last.value
   local function argument(name)
     local variable = names.known[name]
-    return variable and variable.class == "array" and binder:name { text = name, position = callee.position } or nil
+    return variable
+        and variable.class == "array"
+        and binder:name { text = name, position = callee.position }
+      or nil
   end
-  if callee and callee.class == "function" and callee.type ~= "assignment" and not names.body.dynamic then
+  if
+    callee
+    and callee.class == "function"
+    and callee.type ~= "assignment"
+    and not names.body.dynamic
+  then
     local right = argument "⍵"
     last.value = right and idioms.call(callee, right, argument "⍺") or callee
   end
@@ -62,7 +70,10 @@ end
 ---@return boolean
 local function passes_through(variable, generator, steps)
   local first = steps[1]
-  return generator.linear and #steps == 1 and not first.conditions and not first.value.effects
+  return generator.linear
+    and #steps == 1
+    and not first.conditions
+    and not first.value.effects
     and variable.uses[first.segment] == 1
 end
 
@@ -79,7 +90,11 @@ local function receive_arguments(generator, kinds, steps)
     local variable = names.parameters[name]
     local owns = (name == "⍵" or name == "⍺") and kinds[name] == "array"
     if variable and variable.storage == "frame" then
-      generator:emit("%s=%s", generator:place(variable), (owns and "Own(%s)" or "%s"):format(variable.text))
+      generator:emit(
+        "%s=%s",
+        generator:place(variable),
+        (owns and "Own(%s)" or "%s"):format(variable.text)
+      )
     elseif variable and variable.class == "array" then
       variable.array = kinds[name] == "array"
       variable.bits = kinds[name] == "number" and Generator.SMALL_BITS or nil
@@ -108,13 +123,22 @@ local function assumption_checks(generator, arguments)
   local tests, lines = {}, {}
   for i, assumption in ipairs(generator.names.assumptions) do
     local name = { ("%q"):format(assumption.name) }
-    for _, member in ipairs(assumption.path or {}) do name[#name + 1] = ("%q"):format(member) end
+    for _, member in ipairs(assumption.path or {}) do
+      name[#name + 1] = ("%q"):format(member)
+    end
     tests[i] = assumption.variable and "not " .. generator:place(assumption.variable)
-      or ("%s(S1,%s)~=%q"):format(assumption.path and "ClassAt" or "ClassOf", table.concat(name, ","), assumption.class)
+      or ("%s(S1,%s)~=%q"):format(
+        assumption.path and "ClassAt" or "ClassOf",
+        table.concat(name, ","),
+        assumption.class
+      )
   end
   for first = 1, #tests, CHECKS_PER_LINE do
     local last = math.min(first + CHECKS_PER_LINE - 1, #tests)
-    lines[#lines + 1] = ("if %s then return retry(%s) end"):format(table.concat(tests, " or ", first, last), arguments)
+    lines[#lines + 1] = ("if %s then return retry(%s) end"):format(
+      table.concat(tests, " or ", first, last),
+      arguments
+    )
   end
   return lines
 end
@@ -135,34 +159,49 @@ local function assemble(generator, kinds)
   local body, parts = generator.body, {}
   local function add(lines) table.move(lines, 1, #lines, #parts + 1, parts) end
   local is_expression = body.kind == "expression"
-  local arguments = is_expression and "S1" or body.subscripts_argument and body.kind == "chunk"
-    and "_w,_a,host_w,host_a" or "_w,_a"
+  local arguments = is_expression and "S1"
+    or body.subscripts_argument and body.kind == "chunk" and "_w,_a,host_w,host_a"
+    or "_w,_a"
   local checks, scopes = assumption_checks(generator, arguments), {}
   for depth in pairs(generator.outer_scopes) do
-    scopes[#scopes + 1] = depth > 1 and ("local S%d=S1%s"):format(depth, ("[1]"):rep(depth - 1)) or nil
+    scopes[#scopes + 1] = depth > 1 and ("local S%d=S1%s"):format(depth, ("[1]"):rep(depth - 1))
+      or nil
   end
   local locals = { generator.names.has_frame and "frame" or nil }
-  for _, variable in ipairs(generator.names.locals) do locals[#locals + 1] = variable.text end
+  for _, variable in ipairs(generator.names.locals) do
+    locals[#locals + 1] = variable.text
+  end
 
-  add { is_expression and "local K,retry=..." or "local K=...", generator.workspace.polling and "local fuel=0" or nil }
+  add {
+    is_expression and "local K,retry=..." or "local K=...",
+    generator.workspace.polling and "local fuel=0" or nil,
+  }
   add(generator.hoisted)
   if is_expression then
     add { "return function(S1)" }
     add(scopes)
   else
     local recurs = generator.recurs_directly
-    local more = body.kind == "chunk" and "" or (recurs and ",entry,_" or ",entry,self")
-      .. (body.operands and ",operator,_f,_g" or "")
+    local more = body.kind == "chunk" and ""
+      or (recurs and ",entry,_" or ",entry,self") .. (body.operands and ",operator,_f,_g" or "")
     add { ("return function(S1,retry%s)"):format(more) }
     add(scopes)
-    add { (recurs and "local function self(%s)" or "return function(%s)"):format(arguments), recurs and argument_check(kinds) or nil }
+    add {
+      (recurs and "local function self(%s)" or "return function(%s)"):format(arguments),
+      recurs and argument_check(kinds) or nil,
+    }
   end
   add(checks)
   add { locals[1] and "local " .. table.concat(locals, ",") }
   add(generator:register_declarations())
-  for _, line in ipairs(generator.lines) do parts[#parts + 1] = line ~= "" and line or nil end
+  for _, line in ipairs(generator.lines) do
+    parts[#parts + 1] = line ~= "" and line or nil
+  end
   parts[#parts] = parts[#parts]:match "^do (return .*) end$" or parts[#parts]
-  add { is_expression and "end" or generator.recurs_directly and "end return self end" or "end end" }
+  add {
+    "end",
+    not is_expression and (generator.recurs_directly and "return self end" or "end") or nil,
+  }
   return table.concat(parts, "\n")
 end
 
@@ -190,7 +229,9 @@ end
 ---@return apl.Version
 function compiler.compile(workspace, body, scope, kinds, retry)
   local classes = {}
-  for name, kind in pairs(kinds) do classes[name] = kind == "function" and kind or "array" end
+  for name, kind in pairs(kinds) do
+    classes[name] = kind == "function" and kind or "array"
+  end
   if body.kind == "dfn" then
     classes["∇"], classes["∇∇"] = "function", ({ "monadic", "dyadic" })[body.operands]
   end
@@ -199,10 +240,14 @@ function compiler.compile(workspace, body, scope, kinds, retry)
   if body.kind == "chunk" and not body.shows then apply_last_function(binder, steps) end
 
   local generator = Generator.new(binder)
-  generator.inlining = workspace.inlining and (body.kind == "dfn" or body.branching or body.deferred)
+  generator.inlining = workspace.inlining
+    and (body.kind == "dfn" or body.branching or body.deferred)
   generator.localises = body.kind == "dfn" and not body.dynamic and next(body.settings) ~= nil
-  generator.recurs_directly = body.kind == "dfn" and body.arguments["∇"] and kinds["⍵"] == "number"
-    and kinds["⍺"] ~= "array" and not (body.dynamic or generator.localises)
+  generator.recurs_directly = body.kind == "dfn"
+    and body.arguments["∇"]
+    and kinds["⍵"] == "number"
+    and kinds["⍺"] ~= "array"
+    and not (body.dynamic or generator.localises)
   if body.kind ~= "expression" then
     generator:poll(#steps)
     receive_arguments(generator, kinds, steps)
@@ -218,8 +263,12 @@ function compiler.compile(workspace, body, scope, kinds, retry)
     error(errors.at(body.source, body.statements[1].tokens[1].position, errors.LIMIT, cause), 0)
   end
   local version = {
-    source = body.source, text = text, sites = sites, assumptions = binder.names.assumptions,
-    generation = workspace.generation, run = chunk(generator.constants, retry),
+    source = body.source,
+    text = text,
+    sites = sites,
+    assumptions = binder.names.assumptions,
+    generation = workspace.generation,
+    run = chunk(generator.constants, retry),
   }
   compiler.versions[name] = version
   return version
@@ -234,9 +283,12 @@ function compiler.check(workspace, body)
     local tokens = statement.tokens
     local last = not statement.conditions and tokens[#tokens].type
     if (last == "glyph" or last == "←") and not (body.has_arrow and next(body.arguments)) then
-      local names = Names.new(workspace, body, workspace.scope, { ["⍵"] = "array", ["⍺"] = "array" })
+      local names =
+        Names.new(workspace, body, workspace.scope, { ["⍵"] = "array", ["⍺"] = "array" })
       local node = Binder.new(names):whole(tokens)
-      if node.type == "failure" then error(errors.at(body.source, node.position, node.code, node.cause), 0) end
+      if node.type == "failure" then
+        error(errors.at(body.source, node.position, node.code, node.cause), 0)
+      end
     end
   end
 end

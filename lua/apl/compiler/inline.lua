@@ -21,7 +21,9 @@ local function number(bits, format, ...) return { text = format:format(...), bit
 
 ---@param test string
 ---@return apl.Operand
-local function boolean(test) return { text = ("(%s and 1 or 0)"):format(test), test = test, bits = 1 } end
+local function boolean(test)
+  return { text = ("(%s and 1 or 0)"):format(test), test = test, bits = 1 }
+end
 
 --- The condition that `high` is less than 1 above `low`.
 ---@param high apl.Operand
@@ -37,15 +39,27 @@ end
 ---@param high apl.Operand
 ---@return string
 local function at_most(low, high)
-  return ("(%s<=%s or %s and TestLE(%s,%s)==1)"):format(low.text, high.text, near(low, high), high.text, low.text)
+  return ("(%s<=%s or %s and TestLE(%s,%s)==1)"):format(
+    low.text,
+    high.text,
+    near(low, high),
+    high.text,
+    low.text
+  )
 end
 
 ---@param left apl.Operand
 ---@param right apl.Operand
 ---@return string
 local function equal(left, right)
-  return ("(%s==%s or %s and %s and TestEq(%s,%s)==1)"):format(left.text, right.text, near(left, right),
-    near(right, left), right.text, left.text)
+  return ("(%s==%s or %s and %s and TestEq(%s,%s)==1)"):format(
+    left.text,
+    right.text,
+    near(left, right),
+    near(right, left),
+    right.text,
+    left.text
+  )
 end
 
 ---@param make fun(right: apl.Operand, left: apl.Operand): string
@@ -58,7 +72,8 @@ end
 ---@return apl.Rule
 local function logical(format)
   return {
-    bits = 1, once = true,
+    bits = 1,
+    once = true,
     applies = function(right, left) return right.test and (not left or left.test) end,
     make = function(right, left) return boolean(format:format(right.test, left and left.test)) end,
   }
@@ -68,9 +83,16 @@ end
 ---@return apl.Rule
 local function sum(operator)
   return {
-    bits = 61, once = true,
+    bits = 61,
+    once = true,
     make = function(right, left)
-      return number(math.max(right.bits, left.bits) + 1, "(%s%s%s)", left.text, operator, right.text)
+      return number(
+        math.max(right.bits, left.bits) + 1,
+        "(%s%s%s)",
+        left.text,
+        operator,
+        right.text
+      )
     end,
   }
 end
@@ -105,8 +127,11 @@ local RULES = {
 }
 
 RULES.Mul = {
-  bits = SMALL_BITS, once = true,
-  make = function(right, left) return number(right.bits + left.bits, "(%s*%s)", left.text, right.text) end,
+  bits = SMALL_BITS,
+  once = true,
+  make = function(right, left)
+    return number(right.bits + left.bits, "(%s*%s)", left.text, right.text)
+  end,
 }
 
 RULES.Pow = {
@@ -120,7 +145,13 @@ RULES.Div = {
   bits = SMALL_BITS,
   make = function(right, left, slow)
     local quotient = left.text .. "/" .. right.text
-    local text = ("(%s//1==%s and %s//%s or %s)"):format(quotient, quotient, left.text, right.text, quotient)
+    local text = ("(%s//1==%s and %s//%s or %s)"):format(
+      quotient,
+      quotient,
+      left.text,
+      right.text,
+      quotient
+    )
     if right.literal and math.abs(right.literal) >= 1 then return number(left.bits, "%s", text) end
     return number(math.huge, "(%s~=0 and %s or %s)", right.text, text, slow)
   end,
@@ -133,21 +164,36 @@ RULES.Mod = {
     local a, remainder = left.text, right.text .. "%" .. left.text
     local positive = math.type(left.literal or 0.0) == "integer" and left.literal > 0
     local check = positive and "" or ("%s>0 and %s//1==%s and "):format(a, a, a)
-    return number(positive and left.bits or SMALL_BITS, "(%s%s//1==%s and %s or %s)", check, right.text,
-      right.text, remainder, slow)
+    return number(
+      positive and left.bits or SMALL_BITS,
+      "(%s%s//1==%s and %s or %s)",
+      check,
+      right.text,
+      right.text,
+      remainder,
+      slow
+    )
   end,
 }
 
-RULES.Unm = { bits = 62, once = true, make = function(right) return number(right.bits, "(-%s)", right.text) end }
+RULES.Unm = {
+  bits = 62,
+  once = true,
+  make = function(right) return number(right.bits, "(-%s)", right.text) end,
+}
 
 RULES.Abs = {
   bits = 62,
-  make = function(right) return number(right.bits, "(%s<0 and -%s or %s)", right.text, right.text, right.text) end,
+  make = function(right)
+    return number(right.bits, "(%s<0 and -%s or %s)", right.text, right.text, right.text)
+  end,
 }
 
 RULES.Sign = {
   bits = 62,
-  make = function(right) return number(1, "(%s>0 and 1 or %s<0 and -1 or 0)", right.text, right.text) end,
+  make = function(right)
+    return number(1, "(%s>0 and 1 or %s<0 and -1 or 0)", right.text, right.text)
+  end,
 }
 
 RULES.Floor = {

@@ -18,8 +18,10 @@ local tokens_of = require "apl.compiler.tokens"
 local keywords = {}
 
 local CONTINUING = {}
-for word in ([[elseif else andif orif until in ineach case caselist catch finally get set end endif
-  endwhile endrepeat endfor endselect endwith endtry endtrycatch endproperty]]):gmatch "%a+" do
+for word in
+  ([[elseif else andif orif until in ineach case caselist catch finally get set end endif
+  endwhile endrepeat endfor endselect endwith endtry endtrycatch endproperty]]):gmatch "%a+"
+do
   CONTINUING[word] = true
 end
 
@@ -32,7 +34,9 @@ end
 
 ---@param parser apl.Parser
 local function skip_separators(parser)
-  while parser.token.type == "separator" or parser.token.type == ";" do parser:take() end
+  while parser.token.type == "separator" or parser.token.type == ";" do
+    parser:take()
+  end
 end
 
 ---@param parser apl.Parser
@@ -62,12 +66,18 @@ local function check_jumps(parser, block)
   for _, jump in ipairs(block.jumps) do
     jump.label = block.labels[jump.name]
     if not jump.label then
-      parser:fail(jump.position, ("there is no :Label %s here, and :GoTo cannot cross a brace")
-        :format(jump.name))
+      parser:fail(
+        jump.position,
+        ("there is no :Label %s here, and :GoTo cannot cross a brace"):format(jump.name)
+      )
     end
     local around = jump.block
-    while around and around ~= jump.label.block do around = around.outer end
-    if not around then parser:fail(jump.position, ":GoTo cannot enter a structure or parentheses") end
+    while around and around ~= jump.label.block do
+      around = around.outer
+    end
+    if not around then
+      parser:fail(jump.position, ":GoTo cannot enter a structure or parentheses")
+    end
   end
 end
 
@@ -78,9 +88,14 @@ end
 ---@return apl.Statement[]
 function keywords.enclosed(parser, kind, loop)
   local outer = parser.block
-  local block = kind == "body" and { kind = kind, labels = {}, jumps = {} } or {
-    kind = kind, outer = outer, loop = loop or outer.loop, labels = outer.labels, jumps = outer.jumps,
-  }
+  local block = kind == "body" and { kind = kind, labels = {}, jumps = {} }
+    or {
+      kind = kind,
+      outer = outer,
+      loop = loop or outer.loop,
+      labels = outer.labels,
+      jumps = outer.jumps,
+    }
   parser.block = block
   local statements = parser:statements()
   parser.block = outer
@@ -134,7 +149,9 @@ end
 ---@param keyword apl.Token
 ---@return string
 local function name_after(parser, keyword)
-  if parser.token.type ~= "name" then parser:fail(keyword.position, keyword.text .. " needs a name") end
+  if parser.token.type ~= "name" then
+    parser:fail(keyword.position, keyword.text .. " needs a name")
+  end
   return parser:take().text
 end
 
@@ -144,7 +161,8 @@ local PARSE = {}
 PARSE["if"] = function(parser, structure)
   local keyword = structure
   repeat
-    structure[#structure + 1] = { condition = condition(parser, keyword), statements = clause(parser) }
+    structure[#structure + 1] =
+      { condition = condition(parser, keyword), statements = clause(parser) }
     keyword = accept(parser, "elseif")
   until not keyword
   if accept(parser, "else") then structure.otherwise = clause(parser) end
@@ -181,7 +199,8 @@ function PARSE.select(parser, structure)
   skip_separators(parser)
   for keyword, word in function() return accept(parser, "case", "caselist") end do
     structure[#structure + 1] = {
-      list = word == "caselist", tokens = parser:required_expression(keyword),
+      list = word == "caselist",
+      tokens = parser:required_expression(keyword),
       statements = clause(parser),
     }
   end
@@ -247,7 +266,8 @@ end
 ---@return apl.Token?
 function keywords.structure(parser, before)
   local word = peek(parser)
-  local after_value = before and before.type ~= "←"
+  local after_value = before
+    and before.type ~= "←"
     and (before.type ~= "glyph" or primitives.by_glyph[before.text].niladic)
   if after_value or not PARSE[word] then return nil end
   local structure = take_keyword(parser)

@@ -47,11 +47,21 @@ Names.__index = Names
 local MAX_LOCALS = 48 -- Lua allows 200, and large frames would shorten recursion
 
 local LUA_SUFFIX = {
-  array = "_", ["function"] = "_f", monadic = "_m", dyadic = "_d", hybrid = "_h", nilad = "_n",
+  array = "_",
+  ["function"] = "_f",
+  monadic = "_m",
+  dyadic = "_d",
+  hybrid = "_h",
+  nilad = "_n",
 }
 
 local PARAMETERS = {
-  ["⍵"] = "_w", ["⍺"] = "_a", ["⍺⍺"] = "_f", ["⍵⍵"] = "_g", ["∇"] = "self", ["∇∇"] = "operator",
+  ["⍵"] = "_w",
+  ["⍺"] = "_a",
+  ["⍺⍺"] = "_f",
+  ["⍵⍵"] = "_g",
+  ["∇"] = "self",
+  ["∇∇"] = "operator",
 }
 
 ---@param name string
@@ -59,7 +69,13 @@ local PARAMETERS = {
 ---@param storage string
 ---@return apl.Variable
 local function new_variable(name, class, storage)
-  return { name = name, class = class, key = name .. scopes.SUFFIX[class], storage = storage, uses = {} }
+  return {
+    name = name,
+    class = class,
+    key = name .. scopes.SUFFIX[class],
+    storage = storage,
+    uses = {},
+  }
 end
 
 ---@param workspace apl.Workspace
@@ -69,9 +85,15 @@ end
 ---@return apl.Names
 function Names.new(workspace, body, scope, arguments)
   local self = setmetatable({
-    workspace = workspace, body = body, scope = scope,
+    workspace = workspace,
+    body = body,
+    scope = scope,
     by_name = body.kind ~= "dfn" or body.dynamic == true,
-    assumptions = {}, locals = {}, known = {}, variables = {}, found = {},
+    assumptions = {},
+    locals = {},
+    known = {},
+    variables = {},
+    found = {},
     has_frame = body.kind ~= "expression" and body.dynamic == true,
   }, Names)
   if body.kind == "dfn" and not self.has_frame then
@@ -86,7 +108,8 @@ function Names.new(workspace, body, scope, arguments)
     local variable = new_variable(name, class, body.dynamic and "frame" or "local")
     variable.text, variable.parameter = PARAMETERS[name], true
     if not body.dynamic and name ~= "⍵" and name ~= "⍺" then variable.storage = "fixed" end
-    self.parameters[name], self.known[name], self.variables[variable.key] = variable, variable, variable
+    self.parameters[name], self.known[name], self.variables[variable.key] =
+      variable, variable, variable
   end
   return self
 end
@@ -95,14 +118,16 @@ end
 ---@return boolean
 function Names:needs_frame(name)
   local body = self.body
-  return not scopes.ARGUMENTS[name] and (body.captured[name] or body.reflective or body.catches) == true
+  return not scopes.ARGUMENTS[name]
+    and (body.captured[name] or body.reflective or body.catches) == true
 end
 
 --- The layout of the body's own scope, which is the same in every version.
 ---@return apl.Layout
 function Names:layout()
   local body = self.body
-  body.layout = body.layout or { kind = body.kind, names = not body.dynamic and body.assigned or nil }
+  body.layout = body.layout
+    or { kind = body.kind, names = not body.dynamic and body.assigned or nil }
   return body.layout
 end
 
@@ -189,15 +214,20 @@ function Names:own(name, class)
   if argument and self.body.dynamic then
     variable = new_variable(name, class, "frame")
   elseif self.by_name and not argument then
-    variable = self.body.dynamic and new_variable(name, class, "search") or self:nearest(name, class)
+    variable = self.body.dynamic and new_variable(name, class, "search")
+      or self:nearest(name, class)
     variable.by_name = true
-  elseif self:needs_frame(name) or self.has_frame and #self.locals >= MAX_LOCALS and not argument then
+  elseif
+    self:needs_frame(name) or self.has_frame and #self.locals >= MAX_LOCALS and not argument
+  then
     variable = new_variable(name, class, "frame")
   else
     variable = new_variable(name, class, "local")
     self.locals[#self.locals + 1] = variable
-    variable.text = (name:find "^[%w_]+$" and not name:find "[\x80-\xFF]" and "v_" .. name
-      or "v" .. #self.locals) .. LUA_SUFFIX[class]
+    variable.text = (
+      name:find "^[%w_]+$" and not name:find "[\x80-\xFF]" and "v_" .. name
+      or "v" .. #self.locals
+    ) .. LUA_SUFFIX[class]
   end
   self.variables[key] = variable
   return variable

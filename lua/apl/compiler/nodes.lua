@@ -41,8 +41,12 @@ end
 function nodes.primitive(entry, position)
   local native = (entry.monadic or entry.dyadic).native
   return {
-    type = "primitive", class = "function", entry = entry, position = position,
-    constant = native, impure = not native,
+    type = "primitive",
+    class = "function",
+    entry = entry,
+    position = position,
+    constant = native,
+    impure = not native,
   }
 end
 
@@ -60,8 +64,13 @@ end
 ---@return apl.Node
 function nodes.call(callee, right, left)
   return nodes.of({
-    type = "call", class = "array", position = callee.position,
-    callee = callee, right = right, left = left, effects = callee.impure,
+    type = "call",
+    class = "array",
+    position = callee.position,
+    callee = callee,
+    right = right,
+    left = left,
+    effects = callee.impure,
   }, callee, right, left)
 end
 
@@ -72,8 +81,12 @@ end
 ---@return apl.Node
 function nodes.derived(operator, position, ...)
   local node = nodes.of({
-    type = "derived", class = "function", operator = operator, position = position,
-    constant = true, ...
+    type = "derived",
+    class = "function",
+    operator = operator,
+    position = position,
+    constant = true,
+    ...,
   }, ...)
   for _, operand in ipairs(node) do
     node.constant, node.impure = node.constant and operand.constant, node.impure or operand.impure

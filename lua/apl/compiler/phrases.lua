@@ -21,7 +21,10 @@ local TAKES_AXIS = { Reduce = true, Reduce1 = true, Scan = true, Scan1 = true }
 ---@return apl.Node
 local function primitive_operator(row, position)
   return {
-    type = "operator", class = OPERATOR_CLASS[row.role], row = row, position = position,
+    type = "operator",
+    class = OPERATOR_CLASS[row.role],
+    row = row,
+    position = position,
     constant = true,
   }
 end
@@ -35,12 +38,24 @@ local function primitive(binder, token)
     binder:fail(position, ("the system name %s is not available"):format(token.text), errors.VALUE)
   end
   if entry.operator and entry.dyadic then
-    return { type = "hybrid", class = "hybrid", entry = entry, position = position, constant = true }
+    return {
+      type = "hybrid",
+      class = "hybrid",
+      entry = entry,
+      position = position,
+      constant = true,
+    }
   end
   if entry.operator then return primitive_operator(entry.operator, position) end
   if entry.monadic or entry.dyadic then return nodes.primitive(entry, position) end
   local row = entry.niladic or entry.variable or entry.syntax
-  return { type = row.role, class = "array", row = row, position = position, effects = not row.native }
+  return {
+    type = row.role,
+    class = "array",
+    row = row,
+    position = position,
+    effects = not row.native,
+  }
 end
 
 ---@type table<string, fun(binder: apl.Binder, token: apl.Token): apl.Node>
@@ -68,8 +83,11 @@ function ATOM.space(binder, token) return binder:within(nil, token.statements, t
 function ATOM.dfn(binder, token)
   local body = token.body
   local dfn = {
-    type = "dfn", class = DFN_CLASS[body.operands] or "function", body = body,
-    position = token.position, impure = true,
+    type = "dfn",
+    class = DFN_CLASS[body.operands] or "function",
+    body = body,
+    position = token.position,
+    impure = true,
     constant = binder.space_depth == 0 and binder.names:is_closed(body),
   }
   return body.nilad and phrases.run_nilad(dfn) or dfn
@@ -84,7 +102,7 @@ function ATOM.subscript(binder, token)
   return node
 end
 
-ATOM["#"] = function(_, token) return { type = "root", class = "array", position = token.position } end
+ATOM["#"] = function(_, at) return { type = "root", class = "array", position = at.position } end
 
 ATOM["."] = function(_, token)
   return primitive_operator(primitives.by_name.Inner.operator, token.position)
@@ -94,7 +112,13 @@ end
 ---@param nilad apl.Node
 ---@return apl.Node
 function phrases.run_nilad(nilad)
-  return { type = "nilad", class = "array", nilad = nilad, position = nilad.position, effects = true }
+  return {
+    type = "nilad",
+    class = "array",
+    nilad = nilad,
+    position = nilad.position,
+    effects = true,
+  }
 end
 
 ---@param binder apl.Binder
@@ -114,7 +138,11 @@ local function strand(binder, items)
   local values = {}
   for i, item in ipairs(items) do
     nodes.of(node, item)
-    if values and item.type == "literal" then values[i] = item.value else values = nil end
+    if values and item.type == "literal" then
+      values[i] = item.value
+    else
+      values = nil
+    end
   end
   if not values then return node end
   local engine = binder.workspace.engine
@@ -126,8 +154,11 @@ end
 ---@return apl.Node
 local function subscripted(array, brackets)
   return nodes.of({
-    type = "subscript", class = "array", position = brackets.position,
-    array = array, subscripts = brackets,
+    type = "subscript",
+    class = "array",
+    position = brackets.position,
+    array = array,
+    subscripts = brackets,
   }, array, brackets)
 end
 
@@ -135,7 +166,9 @@ end
 ---@param brackets apl.Node
 ---@return apl.Node
 local function axis_of(binder, brackets)
-  if #brackets ~= 1 or not brackets[1] then binder:fail(brackets.position, "an axis is one array") end
+  if #brackets ~= 1 or not brackets[1] then
+    binder:fail(brackets.position, "an axis is one array")
+  end
   return brackets[1]
 end
 
@@ -156,12 +189,23 @@ local function atoms(binder, tokens, first, last)
   local i = first
   while i <= last do
     local token, following, before = tokens[i], i < last and tokens[i + 1], list[#list]
-    if token.type == "." and following and before and before.class == "brackets" and #list > 1
-      and list[#list - 1].class == "array" then
+    if
+      token.type == "."
+      and following
+      and before
+      and before.class == "brackets"
+      and #list > 1
+      and list[#list - 1].class == "array"
+    then
       list[#list], list[#list - 1] = nil, subscripted(list[#list - 1], before)
     elseif token.type == "." and following and before and before.class == "array" then
       list[#list], i = binder:dotted(before, following), i + 2
-    elseif token.text == "∘" and token.type == "glyph" and following and following.type == "." then
+    elseif
+      token.text == "∘"
+      and token.type == "glyph"
+      and following
+      and following.type == "."
+    then
       list[#list + 1], i = { class = "outer", position = token.position }, i + 2
     elseif token.type == "`" then
       local nilad = following and (bound[i + 1] or {}).nilad
@@ -205,7 +249,10 @@ end
 local function settle(hybrid, class)
   if hybrid.type ~= "hybrid" then
     return nodes.of({
-      type = "meaning", class = class, hybrid = hybrid, position = hybrid.position,
+      type = "meaning",
+      class = class,
+      hybrid = hybrid,
+      position = hybrid.position,
     }, hybrid)
   end
   if class == "function" then return nodes.primitive(hybrid.entry, hybrid.position) end
@@ -218,18 +265,28 @@ end
 ---@param right apl.Node?
 ---@return apl.Node
 local function derive(binder, operator, left, right)
-  if operator.type == "curried" then return derive(binder, operator.operator, left, operator.right) end
+  if operator.type == "curried" then
+    return derive(binder, operator.operator, left, operator.right)
+  end
   if operator.type ~= "operator" then
     return nodes.of({
-      type = "operation", class = "function", operator = operator, position = operator.position,
-      impure = true, left, right,
+      type = "operation",
+      class = "function",
+      operator = operator,
+      position = operator.position,
+      impure = true,
+      left,
+      right,
     }, operator, left, right)
   end
   local name, glyph = operator.row.name, operator.row.glyph
   local allowed = primitives.ARRAY_OPERANDS[name] or {}
   for side, operand in pairs { left = left, right = right } do
     if operand.class == "array" and not allowed[side] then
-      binder:fail(operator.position, ("the %s operand of %s must be a function"):format(side, glyph))
+      binder:fail(
+        operator.position,
+        ("the %s operand of %s must be a function"):format(side, glyph)
+      )
     end
   end
   if name == "Compose" and left.class == "array" and right.class == "array" then
@@ -299,7 +356,8 @@ local function bind_operators(binder, list, naming)
     if item.class == "hybrid" and #list > 1 then
       item = settle(item, before and before.class == "function" and "monadic" or "function")
     end
-    local class, operand = item.class, before and (before.class == "array" or before.class == "function")
+    local class, operand =
+      item.class, before and (before.class == "array" or before.class == "function")
     if class == "array" then
       items[#items + 1], i = read_array(binder, list, i)
     elseif class == "outer" then
@@ -320,10 +378,14 @@ local function bind_operators(binder, list, naming)
       if is_pass(item, list[2]) and (list[after] or not naming) then
         items[1], i = nodes.named("Pass", item.position), 2
       else
-        items[1], i = nodes.of({
-          type = "curried", class = "monadic", operator = item, right = right,
-          position = item.position,
-        }, item, right), after
+        items[1], i =
+          nodes.of({
+            type = "curried",
+            class = "monadic",
+            operator = item,
+            right = right,
+            position = item.position,
+          }, item, right), after
       end
     else
       items[#items + 1], i = item, i + 1
@@ -366,7 +428,11 @@ local function train(binder, items, naming)
       binder:fail(items[#items].position, "the function has no right argument")
     else
       right, i = nodes.derived("Compose", right.position, middle, right), i - 1
-      if left and left.class == "function" and not (items[i - 1] and items[i - 1].class == "array") then
+      if
+        left
+        and left.class == "function"
+        and not (items[i - 1] and items[i - 1].class == "array")
+      then
         right, i = nodes.derived("Compose", left.position, left, right), i - 1
       end
     end

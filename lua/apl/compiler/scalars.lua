@@ -1,8 +1,8 @@
 --- Generating a run of scalar functions, with any outer products and a final reduction.
 ---
 --- The run becomes one fused chain. Where its arguments may well be numbers, plain Lua arithmetic
---- is tried first. All the arguments (the *leaves*) are evaluated before any step, so a run takes in
---- only what cannot change the order of errors or effects.
+--- is tried first. All the arguments (the *leaves*) are evaluated before any step, so a run takes
+--- in only what cannot change the order of errors or effects.
 
 local Generator = require "apl.compiler.generator"
 local nodes = require "apl.compiler.nodes"
@@ -33,9 +33,13 @@ local MAX_STEPS = 15 -- so at most 16 leaves
 local function step_of(node)
   if node.type ~= "call" then return nil end
   local callee = node.callee
-  local outer, commuted = callee.operator == "Outer" and node.left ~= nil, callee.operator == "Commute"
+  local outer, commuted =
+    callee.operator == "Outer" and node.left ~= nil, callee.operator == "Commute"
   local row = nodes.row((outer or commuted) and callee[1] or callee, node.left or commuted)
-  return row and row.scalar and { row = row, position = node.position, outer = outer, commuted = commuted } or nil
+  return row
+      and row.scalar
+      and { row = row, position = node.position, outer = outer, commuted = commuted }
+    or nil
 end
 
 --- How many steps a node is, if it has nothing else but names and literals; else infinity.
@@ -44,9 +48,11 @@ end
 local function simple_size(node)
   if not node then return 0 end
   if not node.simple_size then
-    local plain = node.type == "literal" or node.type == "held"
+    local plain = node.type == "literal"
+      or node.type == "held"
       or node.type == "name" and node.variable.storage ~= "search"
-    node.simple_size = plain and 0 or step_of(node) and 1 + simple_size(node.right) + simple_size(node.left)
+    node.simple_size = plain and 0
+      or step_of(node) and 1 + simple_size(node.right) + simple_size(node.left)
       or math.huge
   end
   return node.simple_size
@@ -74,7 +80,9 @@ local function add(chain, node, budget)
   local before = #chain.steps
   local right = add(chain, node.right, budget - 1 - simple_size(node.left))
   local left = node.left and add(chain, node.left, budget - 1 - (#chain.steps - before))
-  if step.commuted then right, left = left or right, right end
+  if step.commuted then
+    right, left = left or right, right
+  end
   step.right, step.left = right, left
   chain.repeats = chain.repeats or step.commuted and not node.left
   chain.steps[#chain.steps + 1] = step
@@ -98,20 +106,34 @@ end
 ---@return apl.Operand
 local function fused(generator, chain, leaves)
   local first = chain.steps[1]
-  if #chain.steps == 1 and not (chain.reduction or first.outer or first.commuted or first.left == first.right) then
+  if
+    #chain.steps == 1
+    and not (chain.reduction or first.outer or first.commuted or first.left == first.right)
+  then
     return generator:call(first.position, first.row.name, leaves)
   end
   local parts, positions = {}, {}
   for i, step in ipairs(chain.steps) do
     positions[i] = step.position
-    parts[i] = ("{%s,%d%s%s}"):format(step.row.name, step.right, step.left and "," .. step.left or "",
-      step.outer and ",outer=true" or "")
+    parts[i] = ("{%s,%d%s%s}"):format(
+      step.row.name,
+      step.right,
+      step.left and "," .. step.left or "",
+      step.outer and ",outer=true" or ""
+    )
   end
   if chain.reduction then
     positions[#positions + 1] = chain.reduction.position
-    parts[#parts + 1] = ("%s=%s"):format(chain.reduction.operator, chain.reduction[1].entry.dyadic.name)
+    parts[#parts + 1] = ("%s=%s"):format(
+      chain.reduction.operator,
+      chain.reduction[1].entry.dyadic.name
+    )
   end
-  return generator:call(positions, generator:hoist(("Fuse{%s}"):format(table.concat(parts, ","))), leaves)
+  return generator:call(
+    positions,
+    generator:hoist(("Fuse{%s}"):format(table.concat(parts, ","))),
+    leaves
+  )
 end
 
 --- One step as Lua arithmetic, behind a test of any argument that might not be small enough.
@@ -138,7 +160,8 @@ local function inline_step(generator, step, right, left)
       assumed[i] = { text = arguments[i].text, bits = SMALL_BITS }
     end
   end
-  local slow = (checked or not rule.once) and generator:call(step.position, step.row.name, arguments).text
+  local slow = (checked or not rule.once)
+    and generator:call(step.position, step.row.name, arguments).text
   local result = rule.make(assumed[1], assumed[2], slow)
   if checked then
     local text = ("(%s and %s or %s)"):format(table.concat(tests, " and "), result.text, slow)
@@ -203,21 +226,27 @@ local function inline_or_fuse(generator, chain, leaves, mark)
   return { text = result.text, atom = true }
 end
 
---- The value of a call that is a run of scalar functions; nil, with nothing generated, if it is not.
+--- The value of a call that is a run of scalar functions; nil, with nothing generated, if it is
+--- not.
 ---@param node apl.Node
 ---@return apl.Operand?
 function Generator:scalar_run(node)
   local reduction = reduction_of(node)
   local root = reduction and node.right or node
   if self.workspace.overloaded or not step_of(root) then return nil end
-  local chain = { leaves = {}, steps = {}, seen = not node.effects and {} or nil, reduction = reduction }
+  local chain =
+    { leaves = {}, steps = {}, seen = not node.effects and {} or nil, reduction = reduction }
   add(chain, root, MAX_STEPS)
 
   local mark = self.top
   local leaves = self:operands(chain.leaves)
-  if is_worth_inlining(self, chain, leaves) then return inline_or_fuse(self, chain, leaves, mark) end
+  if is_worth_inlining(self, chain, leaves) then
+    return inline_or_fuse(self, chain, leaves, mark)
+  end
   local result = fused(self, chain, leaves)
   result.native = true
-  for _, leaf in ipairs(leaves) do result.array = not reduction and (result.array or leaf.array) end
+  for _, leaf in ipairs(leaves) do
+    result.array = not reduction and (result.array or leaf.array)
+  end
   return result
 end

@@ -14,16 +14,18 @@ local source = { MAX_BYTES = 4 << 20 }
 local function from_utf16(bytes, order)
   if #bytes % 2 == 1 then errors.raise(errors.SYNTAX, "the UTF-16 source is cut short") end
   local high
-  return (bytes:gsub("..", function(pair)
-    local unit = string.unpack(order .. "I2", pair)
-    if high and unit & 0xFC00 == 0xDC00 then
-      unit, high = 0x10000 + ((high & 0x3FF) << 10 | unit & 0x3FF), nil
-    elseif unit & 0xFC00 == 0xD800 then
-      high = unit
-      return ""
-    end
-    return utf8.char(unit)
-  end))
+  return (
+    bytes:gsub("..", function(pair)
+      local unit = string.unpack(order .. "I2", pair)
+      if high and unit & 0xFC00 == 0xDC00 then
+        unit, high = 0x10000 + ((high & 0x3FF) << 10 | unit & 0x3FF), nil
+      elseif unit & 0xFC00 == 0xD800 then
+        high = unit
+        return ""
+      end
+      return utf8.char(unit)
+    end)
+  )
 end
 
 --- The byte order of UTF-16 text: by its mark, or else by where the zero bytes fall.
@@ -47,8 +49,12 @@ end
 ---@return apl.Source
 function source.decode(bytes, name)
   if #bytes > source.MAX_BYTES then
-    errors.raise(errors.LIMIT, "the source has %d bytes, and the limit is %d", #bytes,
-      source.MAX_BYTES)
+    errors.raise(
+      errors.LIMIT,
+      "the source has %d bytes, and the limit is %d",
+      #bytes,
+      source.MAX_BYTES
+    )
   end
   local order = utf16_order(bytes)
   local text = order and from_utf16(bytes, order) or bytes

@@ -48,9 +48,15 @@ end
 function Generator:test(node)
   local operand = self:value(node)
   if operand.test then return operand.test end
-  if operand.array or not self.inlining then return self:call(node.position, "Condition", { operand }).text end
+  if operand.array or not self.inlining then
+    return self:call(node.position, "Condition", { operand }).text
+  end
   local atom = self:atom(operand)
-  return ("(%s==1 or %s~=0 and %s)"):format(atom.text, atom.text, self:call(node.position, "Condition", { atom }).text)
+  return ("(%s==1 or %s~=0 and %s)"):format(
+    atom.text,
+    atom.text,
+    self:call(node.position, "Condition", { atom }).text
+  )
 end
 
 --- The Lua variables that may own arrays, as a list of arguments; nil if there are none.
@@ -59,7 +65,8 @@ function Generator:holdings()
   if self.body.catches then return nil end
   local texts = {}
   for _, variable in ipairs(self.variables) do
-    local holding = variable.holding or not self.linear and variable.class == "array" and not variable.bits
+    local holding = variable.holding
+      or not self.linear and variable.class == "array" and not variable.bits
     texts[#texts + 1] = holding and variable.text or nil
   end
   return texts[1] and table.concat(texts, ",")
@@ -88,14 +95,20 @@ end
 ---@return boolean
 function Generator:is_tail_call(node)
   local callee = node.type == "call" and node.callee
-  return not self.top_level and callee and callee.impure and callee.type ~= "derived"
-    and callee.type ~= "primitive" or false
+  return not self.top_level
+      and callee
+      and callee.impure
+      and callee.type ~= "derived"
+      and callee.type ~= "primitive"
+    or false
 end
 
 ---@param node apl.Node
 function Generator:tail_call(node)
   local callee, arguments = self:call_parts(node)
-  for i, argument in ipairs(arguments) do arguments[i] = self:outliving(argument) end
+  for i, argument in ipairs(arguments) do
+    arguments[i] = self:outliving(argument)
+  end
   if self.localises then -- calling itself, it need not save the system variables again
     callee = callee == "self" and "entry" or ("(%s==self and entry or %s)"):format(callee, callee)
   end
@@ -110,7 +123,9 @@ function Generator:results(node)
   local is_assignment = node.type == "assignment" and not node.parenthesised
   local operand = is_assignment and self:assign(node, true, true) or self:value(node)
   if node.class == "hybrid" then operand = { text = self:atom(operand).text .. ".call" } end
-  if is_assignment then return self:temporary(operand), self.body.deferred and '"assigned"' or "true" end
+  if is_assignment then
+    return self:temporary(operand), self.body.deferred and '"assigned"' or "true"
+  end
   local call = (self.top_level or self.body.kind == "expression") and operand.any or operand.call
   return call and not node.parenthesised and { text = call, call = call } or self:temporary(operand)
 end
@@ -123,7 +138,9 @@ function Generator:exit(node)
   end
   if node.class ~= "array" and self.body.kind == "dfn" then
     if node.type ~= "assignment" then
-      return self:exit(nodes.failure(errors.SYNTAX, "a dfn's result must be an array", node.position))
+      return self:exit(
+        nodes.failure(errors.SYNTAX, "a dfn's result must be an array", node.position)
+      )
     end
     self:assign(node)
     return self:leave ""
@@ -151,7 +168,7 @@ function Generator:discard(node)
   end
   local operand = self:results(node)
   if self.body.shows or not (operand.bits and operand.atom) then
-    self:emit("%s", self:call(node.position, self.body.shows and "Show" or "Discard", { operand }).text)
+    self:perform(node.position, self.body.shows and "Show" or "Discard", { operand })
   end
 end
 
@@ -205,15 +222,21 @@ end
 function Generator.value_by_delivery(generator, node)
   local destination = generator:new_destination()
   generator:deliver(node, destination)
-  local checked = node.class == "array" and ("Array(%s)"):format(destination.register) or destination.register
-  return { text = ("(%s or %sNoResult())"):format(checked, generator:site(node.position)), depth = 3 }
+  local checked = node.class == "array" and ("Array(%s)"):format(destination.register)
+    or destination.register
+  return {
+    text = ("(%s or %sNoResult())"):format(checked, generator:site(node.position)),
+    depth = 3,
+  }
 end
 
 --- Generates code that runs only on one branch, and leaves what is known of the variables alone.
 ---@param generate fun()
 function Generator:on_a_branch(generate)
   local saved = {}
-  for i, variable in ipairs(self.variables) do saved[i] = { variable.holding, variable.bits, variable.array } end
+  for i, variable in ipairs(self.variables) do
+    saved[i] = { variable.holding, variable.bits, variable.array }
+  end
   generate()
   for i, variable in ipairs(self.variables) do
     variable.holding, variable.bits, variable.array = saved[i][1], saved[i][2], saved[i][3]
@@ -251,8 +274,12 @@ end
 function Generator:error_guard(steps, index)
   local step = steps[index]
   local codes = self:value(step.codes)
-  self:emit("do return %sTrap(%s,%s,function()", self:site(step.codes.position), codes.text,
-    self.names.has_frame and not self.top_level and "frame" or "nil")
+  self:emit(
+    "do return %sTrap(%s,%s,function()",
+    self:site(step.codes.position),
+    codes.text,
+    self.names.has_frame and not self.top_level and "frame" or "nil"
+  )
   self:steps(steps, "exit", index + 1)
   self:emit "end,function()"
   self:end_list(step)
@@ -275,7 +302,9 @@ end
 ---@param destination apl.Destination
 ---@param first integer?
 function Generator:steps(steps, destination, first)
-  local returns_early = steps == self.outermost and self.body.kind == "dfn" and not self.body.signature
+  local returns_early = steps == self.outermost
+    and self.body.kind == "dfn"
+    and not self.body.signature
   for i = first or 1, #steps do
     local value = steps[i].value
     if value and value.type == "label" then self.targets[value.token] = self:label() end
@@ -286,7 +315,10 @@ function Generator:steps(steps, destination, first)
       return self:error_guard(steps, i)
     elseif step.conditions then
       self:guard(step)
-    elseif returns_early and step.ends or i == #steps and destination == "exit" and steps == self.outermost then
+    elseif
+      returns_early and step.ends
+      or i == #steps and destination == "exit" and steps == self.outermost
+    then
       step.value.assigning = not step.ends and not step.may_end
       return self:end_list(step)
     elseif returns_early and step.may_end then
@@ -344,4 +376,5 @@ Generator.DELIVER["return"] = function(generator, node)
   generator:forward({ register = "nil", shy = "nil" }, "exit")
 end
 
-Generator.VALUE.block, Generator.VALUE["return"] = Generator.value_by_delivery, Generator.value_by_delivery
+Generator.VALUE.block, Generator.VALUE["return"] =
+  Generator.value_by_delivery, Generator.value_by_delivery

@@ -46,14 +46,21 @@ local function choose(generator, node, destination, skip_unless)
 end
 
 STRUCTURE["if"] = function(generator, node, destination)
-  choose(generator, node, destination, function(clause, label) unless(generator, clause.condition, label) end)
+  choose(
+    generator,
+    node,
+    destination,
+    function(clause, label) unless(generator, clause.condition, label) end
+  )
 end
 
 function STRUCTURE.select(generator, node, destination)
   local subject = generator:hold(generator:value(node.value))
   choose(generator, node, destination, function(clause, label)
     local test = generator:call(clause.value.position, "IsCase", {
-      subject, generator:value(clause.value), tostring(clause.list),
+      subject,
+      generator:value(clause.value),
+      tostring(clause.list),
     })
     generator:emit("if not %s then %s end", test.text, generator:jump(label))
   end)
@@ -71,10 +78,21 @@ local function loop(generator, node, destination, begin_round)
   generator:mark(top)
   generator:poll(#node.steps)
   begin_round(done)
-  if latest then generator:emit("if %s then Discard(%s) %s=nil end", latest.register, latest.register, latest.register) end
+  if latest then
+    generator:emit(
+      "if %s then Discard(%s) %s=nil end",
+      latest.register,
+      latest.register,
+      latest.register
+    )
+  end
   generator:steps(node.steps, latest or "discard")
   generator:mark(again)
-  if node.ending then unless(generator, node.ending, top) else generator:emit("%s", generator:jump(top)) end
+  if node.ending then
+    unless(generator, node.ending, top)
+  else
+    generator:emit("%s", generator:jump(top))
+  end
   generator:mark(done)
   if latest then generator:forward(latest, destination) end
 end
@@ -89,10 +107,21 @@ STRUCTURE["repeat"] = STRUCTURE["while"]
 
 STRUCTURE["for"] = function(generator, node, destination)
   local items, count, index = generator:register(), generator:register(), generator:register()
-  local start = generator:call(node.position, "ForItems", { generator:value(node.value), tostring(node.token.in_each) })
+  local start = generator:call(
+    node.position,
+    "ForItems",
+    { generator:value(node.value), tostring(node.token.in_each) }
+  )
   generator:emit("%s,%s=%s %s=0", items, count, start.text, index)
   loop(generator, node, destination, function(done)
-    generator:emit("if %s==%s then %s end %s=%s+1", index, count, generator:jump(done), index, index)
+    generator:emit(
+      "if %s==%s then %s end %s=%s+1",
+      index,
+      count,
+      generator:jump(done),
+      index,
+      index
+    )
     generator:store(node.names, generator:call(node.position, "Item", { items, index }))
   end)
   if destination ~= "exit" then generator:emit("Free(%s)", items) end
@@ -119,28 +148,47 @@ function STRUCTURE.label(generator, node)
   generator:poll(16)
 end
 
-STRUCTURE["goto"] = function(generator, node) jump(generator, node, generator.targets[node.token.label]) end
+STRUCTURE["goto"] = function(generator, node)
+  jump(generator, node, generator.targets[node.token.label])
+end
 
 function STRUCTURE.throw(generator, node)
-  generator:emit("%s", generator:call(node.position, "Throw", { generator:value(node.value) }).text)
+  generator:perform(node.position, "Throw", { generator:value(node.value) })
 end
 
 function STRUCTURE.property(generator, node)
-  local property = generator:call(node.position, "Property", generator:operands { node.get or false, node.set or false })
+  local property = generator:call(
+    node.position,
+    "Property",
+    generator:operands { node.get or false, node.set or false }
+  )
   generator:emit('Assign(%s,%q,%s,"nilad")', generator.scope, node.token.name, property.text)
 end
 
 --- :With, and [[…]]. The value is the space, unless the last statement of a :With gives another.
 function STRUCTURE.within(generator, node, destination)
-  local space = node.space and generator:value(node.space) or generator:call(node.position, "NewSpace", {})
+  local space = node.space and generator:value(node.space)
+    or generator:call(node.position, "NewSpace", {})
   local outer = generator.scope
   local scope = generator:spill(generator:call(node.position, "Enter", { space, outer })).text
   local result = generator:new_destination()
   generator.scope = scope
-  if node.space then generator:steps(node.steps, result) else generator:list(node.steps, "discard") end
+  if node.space then
+    generator:steps(node.steps, result)
+  else
+    generator:list(node.steps, "discard")
+  end
   generator.scope = outer
-  generator:emit("if %s or not %s then Discard(%s) %s,%s=This(%s),%s end", result.shy, result.register,
-    result.register, result.register, result.shy, scope, node.space ~= nil and destination == "discard")
+  generator:emit(
+    "if %s or not %s then Discard(%s) %s,%s=This(%s),%s end",
+    result.shy,
+    result.register,
+    result.register,
+    result.register,
+    result.shy,
+    scope,
+    node.space ~= nil and destination == "discard"
+  )
   generator:forward(result, destination)
 end
 
@@ -158,7 +206,13 @@ local function protected(generator, generate, afterwards)
   generator:emit "end)"
   afterwards(succeeded, outcome)
   for number, label in ipairs(escapes) do
-    generator:emit("if %s and %s==%d then %s end", succeeded, outcome, number, generator:jump(label))
+    generator:emit(
+      "if %s and %s==%d then %s end",
+      succeeded,
+      outcome,
+      number,
+      generator:jump(label)
+    )
   end
 end
 
@@ -166,29 +220,41 @@ end
 ---@param node apl.Node
 ---@param result apl.Destination
 local function try_and_catch(generator, node, result)
-  protected(generator, function() generator:steps(node.steps, result) end, function(succeeded, outcome)
-    local done = generator:label()
-    generator:emit("if %s then %s end", succeeded, generator:jump(done))
-    for _, clause in ipairs(node) do
-      local next_clause = generator:label()
-      local test = generator:call(node.position, "Catches", { outcome, clause.value and generator:value(clause.value) or "0" })
-      generator:emit("if not %s then %s end", test.text, generator:jump(next_clause))
-      generator:steps(clause.steps, result)
-      generator:emit("%s", generator:jump(done))
-      generator:mark(next_clause)
+  protected(
+    generator,
+    function() generator:steps(node.steps, result) end,
+    function(succeeded, outcome)
+      local done = generator:label()
+      generator:emit("if %s then %s end", succeeded, generator:jump(done))
+      for _, clause in ipairs(node) do
+        local next_clause = generator:label()
+        local test = generator:call(
+          node.position,
+          "Catches",
+          { outcome, clause.value and generator:value(clause.value) or "0" }
+        )
+        generator:emit("if not %s then %s end", test.text, generator:jump(next_clause))
+        generator:steps(clause.steps, result)
+        generator:emit("%s", generator:jump(done))
+        generator:mark(next_clause)
+      end
+      generator:emit("Rethrow(%s)", outcome)
+      generator:mark(done)
     end
-    generator:emit("Rethrow(%s)", outcome)
-    generator:mark(done)
-  end)
+  )
 end
 
 function STRUCTURE.try(generator, node, destination)
   local result = destination == "discard" and destination or generator:new_destination()
   if node.finally then
-    protected(generator, function() try_and_catch(generator, node, result) end, function(succeeded, outcome)
-      generator:steps(node.finally, "discard")
-      generator:emit("if not %s then Rethrow(%s) end", succeeded, outcome)
-    end)
+    protected(
+      generator,
+      function() try_and_catch(generator, node, result) end,
+      function(succeeded, outcome)
+        generator:steps(node.finally, "discard")
+        generator:emit("if not %s then Rethrow(%s) end", succeeded, outcome)
+      end
+    )
   else
     try_and_catch(generator, node, result)
   end

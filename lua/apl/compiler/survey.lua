@@ -27,11 +27,17 @@ local primitives = require "apl.primitives"
 
 local survey = {}
 
-local REFLECTIVE = { ["⍎"] = true, ["⎕NC"] = true, ["⎕NL"] = true, ["⎕EX"] = true, ["⎕NS"] = true }
+local REFLECTIVE =
+  { ["⍎"] = true, ["⎕NC"] = true, ["⎕NL"] = true, ["⎕EX"] = true, ["⎕NS"] = true }
 
 --- The tokens that may stand for a space before a dot.
 local BEFORE_MEMBER = {
-  name = true, argument = true, group = true, subscript = true, space = true, system = true,
+  name = true,
+  argument = true,
+  group = true,
+  subscript = true,
+  space = true,
+  system = true,
   ["#"] = true,
 }
 
@@ -40,8 +46,14 @@ local BEFORE_MEMBER = {
 ---@return apl.Body
 function survey.new_body(kind, source)
   return {
-    kind = kind, source = source, versions = {},
-    mentions = {}, captured = {}, assigned = {}, arguments = {}, settings = {},
+    kind = kind,
+    source = source,
+    versions = {},
+    mentions = {},
+    captured = {},
+    assigned = {},
+    arguments = {},
+    settings = {},
   }
 end
 
@@ -66,7 +78,9 @@ end
 ---@param token apl.Token
 local function note_primitive(body, token)
   local entry = primitives.by_glyph[token.text]
-  if REFLECTIVE[token.text] then body.dynamic, body.reflective = true, true end
+  if REFLECTIVE[token.text] then
+    body.dynamic, body.reflective = true, true
+  end
   if token.text == "⍎" then body.executes = true end
   if entry and entry.variable then body.settings[entry.variable.name] = true end
 end
@@ -98,11 +112,15 @@ end
 ---@param body apl.Body
 ---@param outer apl.Body?
 function survey.close(body, outer)
-  if not body.has_arrow then body.settings, body.subscripts_argument = {}, nil end
+  if not body.has_arrow then
+    body.settings, body.subscripts_argument = {}, nil
+  end
   local arguments = body.arguments
   body.operands = body.operands or arguments["⍵⍵"] and 2 or arguments["⍺⍺"] and 1 or nil
   if not outer then return end
-  for name in pairs(body.mentions) do outer.mentions[name], outer.captured[name] = true, true end
+  for name in pairs(body.mentions) do
+    outer.mentions[name], outer.captured[name] = true, true
+  end
   outer.reflective = outer.reflective or body.reflective
 end
 

@@ -25,8 +25,11 @@ local function is_pattern(binder, token)
     local dotted = inner.type == "." or inner.type == "#"
     if not (is_pattern(binder, inner) or dotted) then return false end
     if inner.type == "name" and i < #tokens and #tokens <= 3 and tokens[i + 1].type ~= "." then
-      local known = binder.names.known[inner.text] or binder.top_level and binder.names:resolve(inner.text)
-      local last = known and known.class == "function" and binder.names:resolve(tokens[#tokens].text)
+      local known = binder.names.known[inner.text]
+        or binder.top_level and binder.names:resolve(inner.text)
+      local last = known
+        and known.class == "function"
+        and binder.names:resolve(tokens[#tokens].text)
       if last and last.class == "array" then return false end -- (first x)←
     end
   end
@@ -40,10 +43,16 @@ end
 ---@param last integer
 ---@return integer
 local function start_of_dotted(binder, tokens, first, last)
-  while binder.names.body.dynamic and last - 2 >= first and tokens[last - 1].type == "."
-    and tokens[last - 2].type ~= "glyph" do
+  while
+    binder.names.body.dynamic
+    and last - 2 >= first
+    and tokens[last - 1].type == "."
+    and tokens[last - 2].type ~= "glyph"
+  do
     last = last - 2
-    while last > first and tokens[last].type == "subscript" do last = last - 1 end
+    while last > first and tokens[last].type == "subscript" do
+      last = last - 1
+    end
   end
   return last
 end
@@ -68,7 +77,10 @@ local function simple_target(binder, token, class)
   local known = not is_argument and binder.names.known[token.text]
   local variable = binder.names:declare(token.text, class)
   return {
-    type = "name", class = class, variable = variable, position = position,
+    type = "name",
+    class = class,
+    variable = variable,
+    position = position,
     replaces = known and known ~= variable and known or nil,
     host_global = binder.top_level and binder.space_depth == 0 and token.text:match "^_(.+)",
   }
@@ -97,7 +109,11 @@ local function one_target(binder, tokens, first, last, class, space)
   if not NAMELIKE[token.type] then binder:fail(token.position, "this cannot be assigned") end
   if not space or token.type == "system" then return simple_target(binder, token, class) end
   return nodes.of({
-    type = "member", class = class, space = space, name = token.text, position = token.position,
+    type = "member",
+    class = class,
+    space = space,
+    name = token.text,
+    position = token.position,
   }, space)
 end
 
@@ -118,7 +134,9 @@ function pattern(binder, tokens, first, last, class, space)
   end
   if #reversed == 1 then return reversed[1] end
   local node = { type = "pattern", class = "array", position = tokens[first].position }
-  for i, target in ipairs(reversed) do node[#reversed + 1 - i] = target end
+  for i, target in ipairs(reversed) do
+    node[#reversed + 1 - i] = target
+  end
   return node
 end
 
@@ -142,17 +160,27 @@ local function selection(binder, node)
     binder:fail(node.position, "a property can only be assigned whole")
   elseif node.type == "strand" and #reversed == 0 then
     local list = { type = "pattern", class = "array", position = node.position }
-    for i, item in ipairs(node.items) do list[i] = selection(binder, item) end
+    for i, item in ipairs(node.items) do
+      list[i] = selection(binder, item)
+    end
     return list
-  elseif node.class ~= "array" or not (node.type == "name" or node.type == "member"
-    or node.type == "variable" and #reversed == 0) then
+  elseif
+    node.class ~= "array"
+    or not (
+      node.type == "name"
+      or node.type == "member"
+      or node.type == "variable" and #reversed == 0
+    )
+  then
     binder:fail(node.position, "this cannot be assigned")
   elseif node.variable and node.variable.name == "⍵" and not binder.top_level then
     binder:fail(node.position, "⍵ cannot be assigned here")
   end
   node.shared = true
   local target = { type = "part", class = "array", place = node, position = node.position }
-  for i, step in ipairs(reversed) do target[#reversed + 1 - i] = step end
+  for i, step in ipairs(reversed) do
+    target[#reversed + 1 - i] = step
+  end
   return nodes.of(target, reversed[1] or node)
 end
 
@@ -163,7 +191,9 @@ end
 ---@param last integer
 ---@return integer
 local function start_of_place(binder, tokens, first, last)
-  while last > first and tokens[last].type == "subscript" do last = last - 1 end
+  while last > first and tokens[last].type == "subscript" do
+    last = last - 1
+  end
   return start_of_dotted(binder, tokens, first, last)
 end
 
@@ -177,7 +207,8 @@ local function class_of(binder, token)
     return variable and variable.class ~= "nilad" and variable.class or "array"
   end
   if token.type == "dfn" then return token.body.operands == 2 and "dyadic" or "function" end
-  local entry = (token.type == "glyph" or token.type == "system") and primitives.by_glyph[token.text]
+  local entry = (token.type == "glyph" or token.type == "system")
+    and primitives.by_glyph[token.text]
   if entry and entry.operator then
     return entry.operator.role == "dyadic operator" and "dyadic" or "monadic"
   end
@@ -185,9 +216,14 @@ local function class_of(binder, token)
   if token.type == "group" and not is_pattern(binder, token) then
     local inner = token.statements[#token.statements].tokens
     local last = #inner
-    while last > 1 and inner[last].type == "subscript" do last = last - 1 end
-    while last > 1 and class_of(binder, inner[last]) == "array"
-      and class_of(binder, inner[last - 1]) == "array" do
+    while last > 1 and inner[last].type == "subscript" do
+      last = last - 1
+    end
+    while
+      last > 1
+      and class_of(binder, inner[last]) == "array"
+      and class_of(binder, inner[last - 1]) == "array"
+    do
       last = last - 1
     end
     local operand = class_of(binder, inner[last - 1]) == "dyadic"
@@ -205,7 +241,10 @@ end
 local function start_of_modifier(binder, tokens, first, last)
   local function class(i) return i >= first and class_of(binder, tokens[i]) or nil end
   local i = last
-  if last == first or start_of_dotted(binder, tokens, first, last) < last and class(last - 2) == "array" then
+  if
+    last == first
+    or start_of_dotted(binder, tokens, first, last) < last and class(last - 2) == "array"
+  then
     return nil
   end
   if tokens[i].type == "name" and class(i - 1) ~= "dyadic" then
@@ -215,16 +254,23 @@ local function start_of_modifier(binder, tokens, first, last)
   end
   if tokens[i].text == "∘" and tokens[i].type == "glyph" then return i end
   while i > first do
-    while i > first and tokens[i].type == "subscript" do i = i - 1 end
+    while i > first and tokens[i].type == "subscript" do
+      i = i - 1
+    end
     local kind = class(i)
     if kind == "array" then
       local literal = tokens[i].type == "number" or tokens[i].type == "characters"
-      while literal and i > first and tokens[i - 1].type == tokens[i].type do i = i - 1 end
+      while literal and i > first and tokens[i - 1].type == tokens[i].type do
+        i = i - 1
+      end
       if not literal or class(i - 1) ~= "dyadic" then return nil end
     end
     if class(i - 1) == "dyadic" then
       i = i - 2
-    elseif (kind == "monadic" or kind == "hybrid") and class(start_of_place(binder, tokens, first, i - 1)) ~= "array" then
+    elseif
+      (kind == "monadic" or kind == "hybrid")
+      and class(start_of_place(binder, tokens, first, i - 1)) ~= "array"
+    then
       i = i - 1
     else
       local place = start_of_place(binder, tokens, first, i - 1)
@@ -242,11 +288,16 @@ end
 ---@return integer
 local function start_of_names(binder, tokens, first, last)
   local start = start_of_dotted(binder, tokens, first, last)
-  while start > first and tokens[start - 1].type ~= "argument" and is_pattern(binder, tokens[start - 1]) do
+  while
+    start > first
+    and tokens[start - 1].type ~= "argument"
+    and is_pattern(binder, tokens[start - 1])
+  do
     local earlier = start_of_dotted(binder, tokens, first, start - 1)
     local operand = earlier > first and class_of(binder, tokens[earlier - 1]) == "dyadic"
     local token = tokens[start - 1]
-    local applies = token.type == "group" and class_of(binder, token.statements[1].tokens[1]) ~= "array"
+    local applies = token.type == "group"
+        and class_of(binder, token.statements[1].tokens[1]) ~= "array"
       or earlier == start - 1 and class_of(binder, token) ~= "array"
     if operand or applies then break end
     start = earlier
@@ -264,8 +315,13 @@ end
 ---@return integer start where its target begins
 function targets.assignment(binder, tokens, first, last, value)
   local node = nodes.of({
-    type = "assignment", class = value.class, value = value, position = tokens[last + 1].position,
-    effects = true, assigns = true, impure = value.impure,
+    type = "assignment",
+    class = value.class,
+    value = value,
+    position = tokens[last + 1].position,
+    effects = true,
+    assigns = true,
+    impure = value.impure,
   }, value)
   local modifier = value.class == "array" and start_of_modifier(binder, tokens, first, last)
   if modifier then

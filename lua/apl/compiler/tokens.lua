@@ -8,14 +8,22 @@ local C, Cc, Cp, Cs, P, R, S = lpeg.C, lpeg.Cc, lpeg.Cp, lpeg.Cs, lpeg.P, lpeg.R
 local tokens = {}
 
 local LOOK_ALIKES = {
-  ["⋆"] = "*", ["∗"] = "*", ["−"] = "-", ["∼"] = "~", ["∣"] = "|", ["^"] = "∧", ["∈"] = "∊",
+  ["⋆"] = "*",
+  ["∗"] = "*",
+  ["−"] = "-",
+  ["∼"] = "~",
+  ["∣"] = "|",
+  ["^"] = "∧",
+  ["∈"] = "∊",
 }
 
 ---@param ... string
 ---@return userdata
 local function any(...)
   local pattern = P(false)
-  for _, text in ipairs { ... } do pattern = pattern + text end
+  for _, text in ipairs { ... } do
+    pattern = pattern + text
+  end
   return pattern
 end
 
@@ -23,19 +31,23 @@ local tail = R "\x80\xBF"
 local character = R "\0\x7F" + R "\xC2\xF4" * tail ^ 1
 
 -- Letters of any script: U+00C0 to U+1FFF, the circled capitals, and U+3040 to U+D7FF.
-local letter = R("az", "AZ") + "_" + any("∆", "⍙")
+local letter = R("az", "AZ")
+  + "_"
+  + any("∆", "⍙")
   + ((R "\xC3\xE1" + R "\xE4\xED") * tail ^ 1 - any("×", "÷", "α", "ω"))
-  + "\xE2" * ("\x92" * R "\xB6\xBF" + "\x93" * R "\x80\x8F") + "\xE3" * R "\x81\xBF" * tail
+  + "\xE2" * ("\x92" * R "\xB6\xBF" + "\x93" * R "\x80\x8F")
+  + "\xE3" * R "\x81\xBF" * tail
 local digit = R "09"
 local name = letter * (letter + digit) ^ 0
 
-local blank = S " \t\f\v" + any("\u{A0}", "\u{202F}", "\u{3000}", "\u{FEFF}")
+local blank = S " \t\f\v"
+  + any("\u{A0}", "\u{202F}", "\u{3000}", "\u{FEFF}")
   + "\xE2\x80" * R "\x80\x8B"
 local ignored = blank ^ 0 * ("⍝" * (1 - P "\n") ^ 0) ^ -1
 
 local exponent = S "eE" * P "¯" ^ -1 * digit ^ 1
-local real = P "¯" ^ -1 * ((digit ^ 1 * ("." * digit ^ 0) ^ -1 + "." * digit ^ 1) * exponent ^ -1
-  + "∞")
+local real = P "¯" ^ -1
+  * ((digit ^ 1 * ("." * digit ^ 0) ^ -1 + "." * digit ^ 1) * exponent ^ -1 + "∞")
 local number = real * (S "jJ" * real) ^ -1
 
 ---@param quote string
@@ -45,8 +57,11 @@ local function quoted(quote)
 end
 
 local alpha, omega = any("⍺", "α"), any("⍵", "ω")
-local argument = alpha * alpha * Cc "⍺⍺" + omega * omega * Cc "⍵⍵" + alpha * Cc "⍺"
-  + omega * Cc "⍵" + C(any("∇∇", "∇"))
+local argument = alpha * alpha * Cc "⍺⍺"
+  + omega * omega * Cc "⍵⍵"
+  + alpha * Cc "⍺"
+  + omega * Cc "⍵"
+  + C(any("∇∇", "∇"))
 
 ---@param text string
 ---@return string type

@@ -161,7 +161,10 @@ return function(workspace, runtime, engine)
   ---@return function
   local function export_operator(f, library)
     local function derive(left, right)
-      return workspace.export(f(workspace.import_operand(left, library), workspace.import_operand(right, library)), library)
+      return workspace.export(
+        f(workspace.import_operand(left, library), workspace.import_operand(right, library)),
+        library
+      )
     end
     return function(left, right) return workspace.call(derive, left, right) end
   end
@@ -175,7 +178,8 @@ return function(workspace, runtime, engine)
     if form.host or outer_of[f] then return form.host or outer_of[f] end
     local function run(right, left)
       if right == nil then errors.raise(errors.VALUE, "the function needs an argument") end
-      local result = f(workspace.import(right, library), left ~= nil and workspace.import(left, library) or nil)
+      local result =
+        f(workspace.import(right, library), left ~= nil and workspace.import(left, library) or nil)
       if result then return workspace.export(result, library) end
     end
     outer_of[f] = form.class and export_operator(f, library)
@@ -213,7 +217,9 @@ return function(workspace, runtime, engine)
       table.insert(hooks.lent, result) -- keeps it alive until the whole result is anchored
       return result
     end
-    if outcome ~= nil and not (type(outcome) == "string" and outcome:find(HERE)) then error(outcome, 0) end
+    if outcome ~= nil and not (type(outcome) == "string" and outcome:find(HERE)) then
+      error(outcome, 0)
+    end
     return errors.raise(errors.DOMAIN, "%s is not defined for this space or Lua value", row.glyph)
   end
 

@@ -15,7 +15,8 @@ local LEFT_KIND = { nil, nil, "number", "number", "array", "array" }
 ---@param value any
 ---@return apl.Kind?
 local function kind_of(value)
-  return value and (type(value) == "function" and "function" or "array")
+  if type(value) == "function" then return "function" end
+  return value and "array"
 end
 
 local KIND_NUMBER = { number = 1, array = 2, ["function"] = 3 }
@@ -32,13 +33,16 @@ return function(workspace, runtime, engine)
   local function fits(version, scope)
     if version.generation ~= workspace.generation then return false end
     for _, assumption in ipairs(version.assumptions) do
-      local name, class, holder = assumption.name, nil, nil
+      local name = assumption.name
+      local class, holder
       if assumption.path then
         class = runtime.ClassAt(scope, name, table.unpack(assumption.path))
       else
         class, holder = runtime.ClassOf(scope, name)
       end
-      if class ~= assumption.class or assumption.variable and holder ~= scopes.nearest(scope, name) then
+      if
+        class ~= assumption.class or assumption.variable and holder ~= scopes.nearest(scope, name)
+      then
         return false
       end
     end
@@ -76,14 +80,18 @@ return function(workspace, runtime, engine)
   local function install(form, slot, right, left)
     local f, g = kind_of(form[1]), kind_of(form[2])
     local key = slot + 16 * (KIND_NUMBER[f] or 0) + 64 * (KIND_NUMBER[g] or 0)
-    local version = version_for(form.body, form.scope, key, function()
-      return { ["⍵"] = right, ["⍺"] = left, ["⍺⍺"] = f, ["⍵⍵"] = g }
-    end)
+    local version = version_for(
+      form.body,
+      form.scope,
+      key,
+      function() return { ["⍵"] = right, ["⍺"] = left, ["⍺⍺"] = f, ["⍵⍵"] = g } end
+    )
     local function retry(...)
       engine.Poll()
       return install(form, slot, right, left)(...)
     end
-    form.slots[slot] = version.run(form.scope, retry, form.entry_point, form.whole, form.operator, form[1], form[2])
+    form.slots[slot] =
+      version.run(form.scope, retry, form.entry_point, form.whole, form.operator, form[1], form[2])
     form.slots[-slot] = version -- an error in it must still find its source
     return form.slots[slot]
   end
@@ -132,8 +140,16 @@ return function(workspace, runtime, engine)
     local form = { body = body, scope = workspace.scope, slots = {} }
     local function run(right, left, host_right, host_left)
       local right_kind, left_kind = kind_of(right), kind_of(left)
-      local slot = 1 + (KIND_NUMBER[right_kind] or 0) + 4 * (KIND_NUMBER[left_kind] or 0) - (left and 2 or 0)
-      return (form.slots[slot] or install(form, slot, right_kind, left_kind))(right, left, host_right, host_left)
+      local slot = 1
+        + (KIND_NUMBER[right_kind] or 0)
+        + 4 * (KIND_NUMBER[left_kind] or 0)
+        - (left and 2 or 0)
+      return (form.slots[slot] or install(form, slot, right_kind, left_kind))(
+        right,
+        left,
+        host_right,
+        host_left
+      )
     end
     forms[run] = form
     return run
@@ -146,7 +162,12 @@ return function(workspace, runtime, engine)
     local body = form.body
     if body.latest and body.latest.generation == workspace.generation then return body.latest end
     local left = body.arguments["⍺"] and "array" or nil
-    local kinds = { ["⍵"] = "array", ["⍺"] = left, ["⍺⍺"] = kind_of(form[1]), ["⍵⍵"] = kind_of(form[2]) }
+    local kinds = {
+      ["⍵"] = "array",
+      ["⍺"] = left,
+      ["⍺⍺"] = kind_of(form[1]),
+      ["⍵⍵"] = kind_of(form[2]),
+    }
     return compiler.compile(workspace, body, form.scope or workspace.scope, kinds)
   end
 
@@ -181,7 +202,10 @@ return function(workspace, runtime, engine)
   ---@param name string?
   ---@return apl.Body
   function workspace.parse(text, kind, name)
-    return compiler.parse(text, { kind = kind, name = name, poll = engine.Poll, registry = workspace.registry })
+    return compiler.parse(
+      text,
+      { kind = kind, name = name, poll = engine.Poll, registry = workspace.registry }
+    )
   end
 
   workspace.define("Execute", function(right, left, scope)
@@ -212,12 +236,17 @@ return function(workspace, runtime, engine)
   end
 
   workspace.define("Define", function(right, left)
-    local chunk = workspace.chunk(workspace.parse(workspace.text(right, "the right argument of ∇"), "chunk"))
-    local function defined(inner_right, inner_left) return runtime.Array(chunk(inner_right, inner_left)) end
+    local chunk =
+      workspace.chunk(workspace.parse(workspace.text(right, "the right argument of ∇"), "chunk"))
+    local function defined(inner_right, inner_left)
+      return runtime.Array(chunk(inner_right, inner_left))
+    end
     forms[defined] = forms[chunk]
     if left then
       local name = workspace.text(left, "the left argument of ∇")
-      if not require "apl.compiler.tokens".is_name(name) then errors.raise(errors.DOMAIN, "%q is not a name", name) end
+      if not require "apl.compiler.tokens".is_name(name) then
+        errors.raise(errors.DOMAIN, "%q is not a name", name)
+      end
       runtime.Assign(workspace.scope, name, defined, "function")
     end
     return defined, left ~= nil
@@ -229,7 +258,8 @@ return function(workspace, runtime, engine)
   ---@param text string
   ---@return any
   function workspace.builtin(text)
-    builtins[text] = builtins[text] or runtime.Evaluate(workspace.parse(text, "expression"), workspace.scope)
+    builtins[text] = builtins[text]
+      or runtime.Evaluate(workspace.parse(text, "expression"), workspace.scope)
     return builtins[text]
   end
 end

@@ -66,14 +66,18 @@ return function(workspace, runtime, engine)
   ---@return apl.Value
   local function run_steps(plan, ...)
     local values = { ... }
-    for i, leaf in ipairs(values) do values[i] = Own(leaf) end
+    for i, leaf in ipairs(values) do
+      values[i] = Own(leaf)
+    end
     for i, step in ipairs(plan) do
       local f = step.outer and runtime.Outer(step[1]) or step[1]
       values[-i] = Own((f(values[step[2]], values[step[3]])))
     end
     local result = Move(values[-#plan])
     values[-#plan] = nil
-    for _, value in pairs(values) do Free(value) end
+    for _, value in pairs(values) do
+      Free(value)
+    end
     local reduction = plan.Reduce and "Reduce" or plan.Reduce1 and "Reduce1"
     return reduction and runtime[reduction](plan[reduction])(result) or result
   end
@@ -85,7 +89,9 @@ return function(workspace, runtime, engine)
   function runtime.Fuse(plan)
     local reducer = plan.Reduce or plan.Reduce1
     local chain = {
-      leaves = 0, reduction = reducer and forms[reducer].entry.dyadic.scalar, first_axis = plan.Reduce1 ~= nil,
+      leaves = 0,
+      reduction = reducer and forms[reducer].entry.dyadic.scalar,
+      first_axis = plan.Reduce1 ~= nil,
     }
     for i, step in ipairs(plan) do
       local f, right, left = table.unpack(step)

@@ -22,18 +22,37 @@
 
 --- Each may use, as it is installed, only those before it.
 local PARTS = {
-  "functions", "traps", "boundary", "operators", "spaces", "variables", "dfns", "updates", "system",
+  "functions",
+  "traps",
+  "boundary",
+  "operators",
+  "spaces",
+  "variables",
+  "dfns",
+  "updates",
+  "system",
 }
 
 --- The engine's functions that generated code calls directly.
 local FROM_ENGINE = {
-  "Amend", "Condition", "Discard", "Free", "Move", "Own", "Poll", "Share", "Subscript", "Vector",
+  "Amend",
+  "Condition",
+  "Discard",
+  "Free",
+  "Move",
+  "Own",
+  "Poll",
+  "Share",
+  "Subscript",
+  "Vector",
 }
 
 --- Fills a workspace's environment.
 ---@param workspace apl.Workspace
 return function(workspace)
-  for _, name in ipairs(FROM_ENGINE) do workspace.environment[name] = workspace.engine[name] end
+  for _, name in ipairs(FROM_ENGINE) do
+    workspace.environment[name] = workspace.engine[name]
+  end
   for _, part in ipairs(PARTS) do
     require("apl.runtime." .. part)(workspace, workspace.environment, workspace.engine)
   end

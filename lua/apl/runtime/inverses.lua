@@ -5,12 +5,17 @@ local errors = require "apl.errors"
 
 --- Of the scans that have one, by operand.
 local SCANS = {
-  Add = "{⍵-(⍴⍵)↑0,⍵}", Mul = "{⍵÷(⍴⍵)↑1,⍵}", TestNE = "{⍵≠(⍴⍵)↑0,⍵}", TestEq = "{⍵=(⍴⍵)↑1,⍵}",
-  Sub = "{(⍵-(⍴⍵)↑0,⍵)×⍤1⊢(⊃⌽⍴⍵)⍴1 ¯1}", Div = "{(⍵÷(⍴⍵)↑1,⍵)*⍤1⊢(⊃⌽⍴⍵)⍴1 ¯1}",
+  Add = "{⍵-(⍴⍵)↑0,⍵}",
+  Mul = "{⍵÷(⍴⍵)↑1,⍵}",
+  TestNE = "{⍵≠(⍴⍵)↑0,⍵}",
+  TestEq = "{⍵=(⍴⍵)↑1,⍵}",
+  Sub = "{(⍵-(⍴⍵)↑0,⍵)×⍤1⊢(⊃⌽⍴⍵)⍴1 ¯1}",
+  Div = "{(⍵÷(⍴⍵)↑1,⍵)*⍤1⊢(⊃⌽⍴⍵)⍴1 ¯1}",
 }
 
 --- Of f⍨ as a monadic function.
-local SELF_APPLIED = { Add = "÷∘2", Mul = "*∘0.5", Max = "⊢", Min = "⊢", And = "⊢", Or = "⊢" }
+local SELF_APPLIED =
+  { Add = "÷∘2", Mul = "*∘0.5", Max = "⊢", Min = "⊢", And = "⊢", Or = "⊢" }
 
 --- Of ⍺∘.f and of ∘.f∘⍵, given the inverse of f on that side.
 local OUTER_RIGHT = "{(⊂⊃⍺)⍺⍺¨((≢⍴⍺)⍴⎕IO)⌷⍵}"
@@ -23,11 +28,14 @@ local function is_function(value) return type(value) == "function" end
 local inverse, left_inverse
 
 --- Rules by operator. Each is given the runtime, the form, and whether the call is dyadic.
----@type table<string, fun(workspace: apl.Workspace, form: apl.Form, dyadic: boolean): apl.Function?>
+---@type table<string, fun(workspace: apl.Workspace, form: apl.Form, dyadic: boolean): function?>
 local RULES = {}
 
 function RULES.Atop(workspace, form, dyadic)
-  return workspace.environment.Compose(inverse(workspace, form[2], dyadic), inverse(workspace, form[1], false))
+  return workspace.environment.Compose(
+    inverse(workspace, form[2], dyadic),
+    inverse(workspace, form[1], false)
+  )
 end
 
 function RULES.Rank(workspace, form, dyadic)
@@ -48,16 +56,24 @@ end
 
 function RULES.Over(workspace, form, dyadic)
   local runtime, undo = workspace.environment, inverse(workspace, form[1], dyadic)
-  return runtime.Atop(inverse(workspace, form[2], false), dyadic and runtime.Behind(form[2], undo) or undo)
+  return runtime.Atop(
+    inverse(workspace, form[2], false),
+    dyadic and runtime.Behind(form[2], undo) or undo
+  )
 end
 
 function RULES.Fork(workspace, form, dyadic)
   if is_function(form[1]) then return nil end
   local runtime = workspace.environment
-  return runtime.Compose(inverse(workspace, form[3], dyadic), runtime.Compose(form[1], inverse(workspace, form[2], true)))
+  return runtime.Compose(
+    inverse(workspace, form[3], dyadic),
+    runtime.Compose(form[1], inverse(workspace, form[2], true))
+  )
 end
 
-function RULES.Each(workspace, form, dyadic) return workspace.environment.Each(inverse(workspace, form[1], dyadic)) end
+function RULES.Each(workspace, form, dyadic)
+  return workspace.environment.Each(inverse(workspace, form[1], dyadic))
+end
 
 function RULES.Under(workspace, form, dyadic)
   return workspace.environment.Under(inverse(workspace, form[1], dyadic), form[2])
@@ -87,7 +103,8 @@ local function dyadic_name(workspace, f)
 end
 
 function RULES.Inner(workspace, form)
-  local product = dyadic_name(workspace, form[1]) == "Add" and dyadic_name(workspace, form[2]) == "Mul"
+  local product = dyadic_name(workspace, form[1]) == "Add"
+    and dyadic_name(workspace, form[2]) == "Mul"
   return product and workspace.builtin "⌹⍨" or nil
 end
 
@@ -118,7 +135,9 @@ end
 
 ---@param found apl.Function?
 ---@return apl.Function
-local function required(found) return found or errors.raise(errors.DOMAIN, "the function has no known inverse") end
+local function required(found)
+  return found or errors.raise(errors.DOMAIN, "the function has no known inverse")
+end
 
 --- The g for which ⍺ g ⍺ f ⍵ is ⍵, or g f ⍵ is.
 ---@param workspace apl.Workspace

@@ -8,6 +8,10 @@ local errors = require "apl.errors"
 
 local MAX_PROBES = 3 -- inside one another: a recursive operand would otherwise never stop
 local POLL_MASK = 1023
+local LOOPS = { "Each", "Outer", "Key", "Stencil", "Reduce", "Reduce1", "Scan", "Scan1" }
+
+--- Loaded when first needed.
+local function selections() return require "apl.runtime.selections" end
 
 ---@param value any
 ---@return boolean
@@ -18,7 +22,8 @@ local function is_function(value) return type(value) == "function" end
 ---@param engine table
 return function(workspace, runtime, engine)
   local forms, NoResult = workspace.forms, runtime.NoResult
-  local Own, Free, Move, Share, Discard = engine.Own, engine.Free, engine.Move, engine.Share, engine.Discard
+  local Own, Free, Move, Share, Discard =
+    engine.Own, engine.Free, engine.Move, engine.Share, engine.Discard
   local loop, step, Poll = engine.loop, engine.step, engine.Poll
   local probes = 0
 
@@ -53,7 +58,9 @@ return function(workspace, runtime, engine)
     while state do
       if state == true then
         result, shy = f(right, left)
-        if not result then result, empty_handed = 0, true end
+        if not result then
+          result, empty_handed = 0, true
+        end
       else
         result = probe(f, right, left)
       end
@@ -70,17 +77,22 @@ return function(workspace, runtime, engine)
     local takes_axis = name:find "^Reduce" or name:find "^Scan"
     return function(f, array)
       array = Own(array)
-      local form = takes_axis and { operator = name, f, axis = array } or { operator = name, f, array }
+      local form = takes_axis and { operator = name, f, axis = array }
+        or { operator = name, f, array }
       return derived(form, function(right, left)
-        if type(right) == "table" or type(left) == "table" then return workspace.over_stream(form, right, left) end
+        if type(right) == "table" or type(left) == "table" then
+          return workspace.over_stream(form, right, left)
+        end
         return drive(f, loop(name, right, left, array))
       end, engine.derive(name, array, f))
     end
   end
 
-  function workspace.over_stream() errors.raise(errors.DOMAIN, "a stream is not an array: collect it first") end
+  function workspace.over_stream()
+    errors.raise(errors.DOMAIN, "a stream is not an array: collect it first")
+  end
 
-  for _, name in ipairs { "Each", "Outer", "Key", "Stencil", "Reduce", "Reduce1", "Scan", "Scan1" } do
+  for _, name in ipairs(LOOPS) do
     runtime[name] = looping(name)
   end
 
@@ -90,9 +102,11 @@ return function(workspace, runtime, engine)
       reduce, each = reduce or runtime.Reduce(f), each or runtime.Each(g)
       return reduce(each(right, left) or NoResult())
     end
-    return derived({ operator = "Inner", f, g }, function(right, left)
-      return drive(combine, loop("Inner", right, left))
-    end, engine.derive("Inner", nil, f, g))
+    return derived(
+      { operator = "Inner", f, g },
+      function(right, left) return drive(combine, loop("Inner", right, left)) end,
+      engine.derive("Inner", nil, f, g)
+    )
   end
 
   ---@param array apl.Value owned
@@ -118,9 +132,11 @@ return function(workspace, runtime, engine)
   ---@param g apl.Function
   ---@return apl.Function
   local function atop(operator, f, g)
-    return derived({ operator = operator, f, g }, function(right, left)
-      return f(g(right, left) or NoResult())
-    end, engine.derive("Atop", nil, f, g))
+    return derived(
+      { operator = operator, f, g },
+      function(right, left) return f(g(right, left) or NoResult()) end,
+      engine.derive("Atop", nil, f, g)
+    )
   end
 
   function runtime.Atop(f, g) return atop("Atop", f, g) end
@@ -141,7 +157,9 @@ return function(workspace, runtime, engine)
 
   ---@param left any
   local function refuse_left(left)
-    if left then errors.raise(errors.SYNTAX, "a function with a bound argument takes no left argument") end
+    if left then
+      errors.raise(errors.SYNTAX, "a function with a bound argument takes no left argument")
+    end
   end
 
   function runtime.Compose(f, g)
@@ -186,7 +204,9 @@ return function(workspace, runtime, engine)
   ---@param left apl.Value?
   ---@return apl.Value
   local function repeatedly(f, count, right, left)
-    if count < 0 then f, count = require "apl.runtime.inverses" (workspace, f, left ~= nil), -count end
+    if count < 0 then
+      f, count = require "apl.runtime.inverses"(workspace, f, left ~= nil), -count
+    end
     if count == 0 then Poll() end
     left = Own(left)
     for i = 1, count do
@@ -223,15 +243,17 @@ return function(workspace, runtime, engine)
 
   function runtime.At(f, g)
     f, g = Own(f), Own(g)
-    return derived({ operator = "At", f, g }, function(right, left)
-      return require "apl.runtime.selections".at(workspace, f, g, right, left)
-    end)
+    return derived(
+      { operator = "At", f, g },
+      function(right, left) return selections().at(workspace, f, g, right, left) end
+    )
   end
 
   function runtime.Under(f, g)
-    return derived({ operator = "Under", f, g }, function(right, left)
-      return require "apl.runtime.selections".under(workspace, f, g, right, left)
-    end)
+    return derived(
+      { operator = "Under", f, g },
+      function(right, left) return selections().under(workspace, f, g, right, left) end
+    )
   end
 
   --- f[axis]
@@ -255,7 +277,9 @@ return function(workspace, runtime, engine)
   function runtime.Quicker(plain, quick, needs_left)
     if not forms[quick].plain then return plain end
     local function either(right, left)
-      if needs_left and not left or type(right) == "table" or type(left) == "table" then return plain(right, left) end
+      if needs_left and not left or type(right) == "table" or type(left) == "table" then
+        return plain(right, left)
+      end
       right, left = Own(right), Own(left)
       local succeeded, result = pcall(quick, right, left)
       if not succeeded and errors.is_fatal(result) then error(result, 0) end

@@ -26,7 +26,8 @@ local function decompose(workspace, steps, f, left)
   local form = workspace.forms[f] or {}
   local operator, first, second = form.operator, form[1], form[2]
   local function both(inner, inner_left, outer, outer_left)
-    return decompose(workspace, steps, inner, inner_left) and decompose(workspace, steps, outer, outer_left)
+    return decompose(workspace, steps, inner, inner_left)
+      and decompose(workspace, steps, outer, outer_left)
   end
   if operator == "Atop" or operator == "Rank" and is_function(second) then
     return both(second, left, first, nil)
@@ -39,8 +40,13 @@ local function decompose(workspace, steps, f, left)
   end
   local row = form.entry and form.entry[left and "dyadic" or "monadic"]
   local name = row and row.name
-  steps[#steps + 1] = { f = f, left = left, form = form, deep = operator == "Each" and operator
-    or (name == "Pick" or name == "Disclose" or name == "Enlist") and name }
+  steps[#steps + 1] = {
+    f = f,
+    left = left,
+    form = form,
+    deep = operator == "Each" and operator
+      or (name == "Pick" or name == "Disclose" or name == "Enlist") and name,
+  }
   if operator == "Each" or operator == "Rank" then return decompose(workspace, {}, first, left) end
   return steps[#steps].deep or form.selects or row and row.selects or false
 end
@@ -58,7 +64,9 @@ local function selects(workspace, f) return decompose(workspace, {}, f) end
 ---@param value apl.Value
 ---@return apl.Value
 local function apply(workspace, steps, first, last, value)
-  for i = first, last do value = steps[i].f(value, steps[i].left) or workspace.environment.NoResult() end
+  for i = first, last do
+    value = steps[i].f(value, steps[i].left) or workspace.environment.NoResult()
+  end
   return workspace.engine.Share(value)
 end
 
@@ -68,8 +76,13 @@ local function put_at(workspace, target, positions, value)
   local engine = workspace.engine
   local _, count, nested = engine.measure(positions)
   if not nested then return engine.amend_positions(target, value, positions) end
-  local values = engine.Own(workspace.environment.Each(workspace.environment.Right)(value, engine.Share(positions)))
-  for i = 1, count do target = put_at(workspace, target, engine.Own(engine.item(positions, i)), engine.item(values, i)) end
+  local values = engine.Own(
+    workspace.environment.Each(workspace.environment.Right)(value, engine.Share(positions))
+  )
+  for i = 1, count do
+    target =
+      put_at(workspace, target, engine.Own(engine.item(positions, i)), engine.item(values, i))
+  end
   return target
 end
 
@@ -86,7 +99,9 @@ local function put_each(workspace, step, target, value)
   for i = 1, count do
     local inner = {}
     decompose(workspace, inner, step.form[1], lefts and engine.Own(engine.item(lefts, i)))
-    items[i] = engine.Move(put(workspace, inner, 1, engine.Own(engine.item(target, i)), engine.item(values, i)))
+    items[i] = engine.Move(
+      put(workspace, inner, 1, engine.Own(engine.item(target, i)), engine.item(values, i))
+    )
   end
   return engine.Own(runtime.Reshape(engine.Vector(items), runtime.Shape(target)), target)
 end
@@ -101,7 +116,9 @@ end
 function put(workspace, steps, first, target, value)
   local engine, runtime, step = workspace.engine, workspace.environment, steps[first]
   local last = first
-  while not step.deep and steps[last + 1] and not steps[last + 1].deep do last = last + 1 end
+  while not step.deep and steps[last + 1] and not steps[last + 1].deep do
+    last = last + 1
+  end
   if steps[last + 1] then
     local part = engine.Own(apply(workspace, steps, first, last, target))
     value = engine.Move(put(workspace, steps, last + 1, part, value))
@@ -110,7 +127,9 @@ function put(workspace, steps, first, target, value)
   if step.deep == "Pick" then
     return engine.amend_pick(target, value, step.left)
   elseif step.deep == "Disclose" then
-    if select(2, engine.measure(target)) == 0 then errors.raise(errors.INDEX, "an empty array has no first item") end
+    if select(2, engine.measure(target)) == 0 then
+      errors.raise(errors.INDEX, "an empty array has no first item")
+    end
     return engine.amend_positions(target, runtime.Enclose(value), 1)
   elseif step.deep == "Enlist" then
     local items = engine.Own(runtime.Enlist(target))
@@ -119,7 +138,8 @@ function put(workspace, steps, first, target, value)
   elseif step.deep == "Each" then
     return put_each(workspace, step, target, value)
   end
-  local positions = engine.Own(apply(workspace, steps, first, last, runtime.Add(engine.positions(target), 1)))
+  local positions =
+    engine.Own(apply(workspace, steps, first, last, runtime.Add(engine.positions(target), 1)))
   if select(3, engine.measure(positions)) then -- several stores, so on a copy, in case one fails
     return engine.Own(engine.Move(put_at(workspace, engine.Own(target), positions, value)), target)
   end
@@ -130,12 +150,14 @@ end
 ---@return apl.Value target
 local function modify_items(workspace, steps, target, value, f)
   local engine, runtime = workspace.engine, workspace.environment
-  local positions = engine.Own(apply(workspace, steps, 1, #steps, runtime.Add(engine.positions(target), 1)))
+  local positions =
+    engine.Own(apply(workspace, steps, 1, #steps, runtime.Add(engine.positions(target), 1)))
   local values = runtime.Ravel(runtime.Each(runtime.Right)(engine.Move(value), positions))
   positions = engine.Own(runtime.Ravel(positions), positions)
   local real = engine.Own(runtime.TestNE(positions, 0)) -- the rest are fills
   local indices = runtime.Add(runtime.Compress(positions, real), engine.get "origin" - 1)
-  local items = runtime.AmendBy(f, engine.Own(runtime.Ravel(target)), runtime.Compress(values, real), indices)
+  local items =
+    runtime.AmendBy(f, engine.Own(runtime.Ravel(target)), runtime.Compress(values, real), indices)
   return engine.Own(runtime.Reshape(engine.Move(items), runtime.Shape(target)), target)
 end
 
@@ -156,7 +178,9 @@ function selections.assign(workspace, target, value, modifier, ...)
   end
   if modifier and not steps[#steps].deep then
     local by_positions = true
-    for _, step in ipairs(steps) do by_positions = by_positions and not step.deep end
+    for _, step in ipairs(steps) do
+      by_positions = by_positions and not step.deep
+    end
     if by_positions then return modify_items(workspace, steps, target, value, modifier) end
     modifier = workspace.environment.Each(modifier)
   end
@@ -180,7 +204,10 @@ local function along_cells(workspace, values, selected)
   local spare = workspace.engine.measure(selected) - rank
   if count == 1 or spare <= 0 then return values end
   local runtime = workspace.environment
-  return runtime.Rank(runtime.Each(runtime.Left), workspace.engine.Vector { 0, spare })(selected, values)
+  return runtime.Rank(runtime.Each(runtime.Left), workspace.engine.Vector { 0, spare })(
+    selected,
+    values
+  )
 end
 
 --- left (f@g) right
@@ -193,15 +220,23 @@ end
 function selections.at(workspace, f, g, right, left)
   local engine, runtime = workspace.engine, workspace.environment
   local Own, Move = engine.Own, engine.Move
-  if left and not is_function(f) then errors.raise(errors.SYNTAX, "@ with an array of values takes no left argument") end
+  if left and not is_function(f) then
+    errors.raise(errors.SYNTAX, "@ with an array of values takes no left argument")
+  end
   right, left = Own(right), Own(left)
   local shape, indices
   if is_function(g) then
     local mask = Own(g(right) or runtime.NoResult())
     local rank = engine.measure(mask)
     shape = Own(runtime.Shape(right))
-    if rank > engine.measure(right) or runtime.Same(runtime.Take(shape, rank), runtime.Shape(mask)) ~= 1 then
-      errors.raise(rank == engine.measure(right) and errors.LENGTH or errors.RANK, "the mask of @ does not have the shape of ⍵")
+    if
+      rank > engine.measure(right)
+      or runtime.Same(runtime.Take(shape, rank), runtime.Shape(mask)) ~= 1
+    then
+      errors.raise(
+        rank == engine.measure(right) and errors.LENGTH or errors.RANK,
+        "the mask of @ does not have the shape of ⍵"
+      )
     end
     local cells = runtime.Attach(runtime.Drop(shape, rank), (select(2, engine.measure(mask))))
     indices = Own(runtime.Where(runtime.Not(runtime.Not(runtime.Ravel(Move(mask))))))
@@ -217,9 +252,11 @@ function selections.at(workspace, f, g, right, left)
   if is_function(f) then
     local one_cell = engine.measure(indices) == 0 and not select(3, engine.measure(indices))
     subscripts[1] = one_cell and Own(runtime.Ravel(indices)) or indices
-    values = f(engine.Subscript(right, table.unpack(subscripts, 1, subscripts.n)), left) or runtime.NoResult()
+    values = f(engine.Subscript(right, table.unpack(subscripts, 1, subscripts.n)), left)
+      or runtime.NoResult()
   elseif subscripts.n > 1 and engine.measure(f) > 0 and engine.measure(indices) > 0 then
-    values = along_cells(workspace, f, engine.Subscript(right, table.unpack(subscripts, 1, subscripts.n)))
+    values =
+      along_cells(workspace, f, engine.Subscript(right, table.unpack(subscripts, 1, subscripts.n)))
   end
   right = Move(engine.Amend(right, values, table.unpack(subscripts, 1, subscripts.n)))
   engine.Free(indices, left)
@@ -231,7 +268,8 @@ end
 local function proven_steps(workspace, g, right, part)
   local engine, runtime = workspace.engine, workspace.environment
   local succeeded, same = runtime.Protect(function()
-    local positions = runtime.Add(g(runtime.Add(engine.positions(right), 1)), engine.get "origin" - 1)
+    local positions =
+      runtime.Add(g(runtime.Add(engine.positions(right), 1)), engine.get "origin" - 1)
     return runtime.Same(engine.Subscript(runtime.Ravel(right), positions), part)
   end)
   return succeeded and same == 1 and { { f = g } } or nil
@@ -249,7 +287,9 @@ function selections.under(workspace, f, g, right, left)
   right, left = engine.Own(right), engine.Share(left)
   local part = engine.Own(g(right) or runtime.NoResult())
   local result = engine.Own(f(part, left and (g(left) or runtime.NoResult())) or runtime.NoResult())
-  local invertible, undo = runtime.Protect(function() return require "apl.runtime.inverses" (workspace, g, false) end)
+  local invertible, undo = runtime.Protect(
+    function() return require "apl.runtime.inverses"(workspace, g, false) end
+  )
   local fits = runtime.Same(runtime.Shape(result), runtime.Shape(part)) == 1
   local steps = {}
   if selects(workspace, g) and (fits or not invertible) then
@@ -259,7 +299,10 @@ function selections.under(workspace, f, g, right, left)
     return undo(engine.Move(result))
   else
     steps = proven_steps(workspace, g, right, part)
-      or errors.raise(errors.DOMAIN, "the right operand of ⍢ neither selects nor has a known inverse")
+      or errors.raise(
+        errors.DOMAIN,
+        "the right operand of ⍢ neither selects nor has a known inverse"
+      )
   end
   engine.Free(part)
   return engine.Move(put(workspace, steps, 1, right, engine.Move(result)))

@@ -5,7 +5,6 @@
 
 local core = require "apl_core"
 local errors = require "apl.errors"
-local scopes = require "apl.scopes"
 
 local SPACE = { __name = "apl.space", __metatable = "apl.space" }
 
@@ -26,7 +25,8 @@ end
 ---@param runtime table
 ---@param engine table
 return function(workspace, runtime, engine)
-  local Own, Free, Share, Discard, measure, item = engine.Own, engine.Free, engine.Share, engine.Discard, engine.measure, engine.item
+  local Own, Free, Share, Discard, measure, item =
+    engine.Own, engine.Free, engine.Share, engine.Discard, engine.measure, engine.item
   local spaces = {}
   workspace.spaces = spaces
 
@@ -37,12 +37,16 @@ return function(workspace, runtime, engine)
   local root = setmetatable({}, {
     __metatable = "apl.space",
     __index = function(_, name)
-      return type(name) == "string" and workspace.call(function()
-        return workspace.export((workspace.variables.find(workspace.scope, name)))
-      end) or nil
+      if type(name) ~= "string" then return nil end
+      return workspace.call(function()
+        local value = workspace.variables.find(workspace.scope, name)
+        return workspace.export(value)
+      end)
     end,
     __newindex = function(_, name, value)
-      workspace.call(function() runtime.Assign(workspace.scope, name, workspace.import_operand(value)) end)
+      workspace.call(
+        function() runtime.Assign(workspace.scope, name, workspace.import_operand(value)) end
+      )
     end,
   })
   spaces.root = root
@@ -124,11 +128,18 @@ return function(workspace, runtime, engine)
     memory = nil
     if core.is_array(outer) then
       memory = { outer = outer, class = class } -- so it is the space's own, to change in place
-    elseif value and (class ~= "array" or type(outer) == "string" or type(outer) == "function" or outer == nil) then
+    elseif
+      value
+      and (class ~= "array" or type(outer) == "string" or type(outer) == "function" or outer == nil)
+    then
       memory, value = { outer = outer, class = class, value = value }, nil
     end
     Free(value)
-    if made[object] then rawset(object, name, outer) else workspace.call_host(store, object, name, outer) end
+    if made[object] then
+      rawset(object, name, outer)
+    else
+      workspace.call_host(store, object, name, outer)
+    end
     if memory then remembered[object] = remembered[object] or {} end
     if remembered[object] then remembered[object][name] = memory end
   end
@@ -158,8 +169,8 @@ return function(workspace, runtime, engine)
   ---@param object any
   ---@return table<string, apl.Class>
   function spaces.list(object)
-    local classes = {}
-    for _, holder in ipairs { type(object) == "table" and object or {}, remembered[object] or {} } do
+    local classes, fields = {}, type(object) == "table" and object or {}
+    for _, holder in ipairs { fields, remembered[object] or {} } do
       for name in next, holder do
         if type(name) == "string" then classes[name] = spaces.class_of(object, name) end
       end
@@ -195,7 +206,8 @@ return function(workspace, runtime, engine)
     local function spread(value) return value and Own(runtime.Each(runtime.Right)(value, space)) end
     local rights, lefts, results = spread(right), spread(left), {}
     for i = 1, count do
-      results[i] = each_space(visit, item(space, i), rights and item(rights, i), lefts and item(lefts, i))
+      results[i] =
+        each_space(visit, item(space, i), rights and item(rights, i), lefts and item(lefts, i))
     end
     Free(rights, lefts)
     if count > 0 and not results[count] then return Free(space) end
@@ -218,7 +230,9 @@ return function(workspace, runtime, engine)
   function runtime.Member(space, name, class)
     return across(function(object)
       local value, found = spaces.get(object, name)
-      if found == "nilad" then value, found = runtime.Read(value), "array" end
+      if found == "nilad" then
+        value, found = runtime.Read(value), "array"
+      end
       if found ~= class then workspace.variables.complain(name, found, class) end
       return Share(value)
     end, space, class)
@@ -227,7 +241,11 @@ return function(workspace, runtime, engine)
   --- space.name←value
   function runtime.SetMember(space, name, value, class)
     local is_array = class == "array"
-    each_space(function(object, share) spaces.set(object, name, share or value, class) end, space, is_array and value or nil)
+    each_space(
+      function(object, share) spaces.set(object, name, share or value, class) end,
+      space,
+      is_array and value or nil
+    )
   end
 
   --- space.(expression)
@@ -247,7 +265,9 @@ return function(workspace, runtime, engine)
   ---@return apl.Scope
   function runtime.Enter(space, outer)
     local object = object_of(space)
-    if object == nil then errors.raise(errors.RANK, "one space is needed here, not an array of them") end
+    if object == nil then
+      errors.raise(errors.RANK, "one space is needed here, not an array of them")
+    end
     Discard(space)
     return { outer, LAYOUT, object }
   end
@@ -256,7 +276,9 @@ return function(workspace, runtime, engine)
 
   ---@param scope apl.Scope
   function runtime.This(scope)
-    while scope[1] and scope[2] ~= LAYOUT do scope = scope[1] end
+    while scope[1] and scope[2] ~= LAYOUT do
+      scope = scope[1]
+    end
     return engine.host(scope[3] or root)
   end
 

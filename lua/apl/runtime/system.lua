@@ -12,7 +12,8 @@ local STATE_FORMAT = "=i8i8i8i8"
 local NAME_CLASS = { array = 2, ["function"] = 3, nilad = 3, monadic = 4, dyadic = 4, hybrid = 4 }
 
 --- The settings that a dfn restores when its ⍎ may have assigned any.
-local ALL_SETTINGS = { origin = true, tolerance = true, print_precision = true, division = true, number_format = true }
+local ALL_SETTINGS =
+  { origin = true, tolerance = true, print_precision = true, division = true, number_format = true }
 
 ---@param workspace apl.Workspace
 ---@param runtime table
@@ -26,8 +27,13 @@ local function install_variables(workspace, runtime, engine)
     return function(value)
       local number = engine.whole(value, glyph)
       if number >= least and number <= greatest then return number end
-      return errors.raise(errors.DOMAIN, "%s must be %s, not %d", glyph,
-        least == greatest and least or ("from %d to %d"):format(least, greatest), number)
+      return errors.raise(
+        errors.DOMAIN,
+        "%s must be %s, not %d",
+        glyph,
+        least == greatest and least or ("from %d to %d"):format(least, greatest),
+        number
+      )
     end
   end
 
@@ -39,7 +45,9 @@ local function install_variables(workspace, runtime, engine)
     number_format = function(value) return workspace.text(value, "⎕FORMAT") end,
   }
 
-  function CHECK.print_precision(value) return math.min(whole_between("⎕PP", 1, 34)(value), MAX_DIGITS) end
+  function CHECK.print_precision(value)
+    return math.min(whole_between("⎕PP", 1, 34)(value), MAX_DIGITS)
+  end
 
   function CHECK.tolerance(value)
     local number = select(2, engine.measure(value)) == 1 and engine.item(value, 1)
@@ -53,7 +61,9 @@ local function install_variables(workspace, runtime, engine)
     local _, count = engine.measure(value)
     if count == 4 then
       local function part(i) return engine.whole(engine.item(value, i), "⎕RL") end
-      if part(1) | part(2) | part(3) | part(4) ~= 0 then return STATE_FORMAT:pack(part(1), part(2), part(3), part(4)) end
+      if part(1) | part(2) | part(3) | part(4) ~= 0 then
+        return STATE_FORMAT:pack(part(1), part(2), part(3), part(4))
+      end
     end
     local seed = count > 0 and engine.whole(value, "⎕RL") or 0
     return seed ~= 0 and seed or core.open({}).get "random_state"
@@ -77,7 +87,9 @@ local function install_variables(workspace, runtime, engine)
 
   local RESTORE = {
     __close = function(saved)
-      for name, value in pairs(saved) do engine.set(name, value) end
+      for name, value in pairs(saved) do
+        engine.set(name, value)
+      end
     end,
   }
 
@@ -87,7 +99,9 @@ local function install_variables(workspace, runtime, engine)
   ---@return table
   function workspace.localise(names, all)
     local saved = {}
-    for name in pairs(all and ALL_SETTINGS or names) do saved[name] = name ~= "migration_level" and engine.get(name) or nil end
+    for name in pairs(all and ALL_SETTINGS or names) do
+      saved[name] = name ~= "migration_level" and engine.get(name) or nil
+    end
     if names.random_state then saved.random_state = engine.get "random_state" end
     return setmetatable(saved, RESTORE)
   end
@@ -102,11 +116,18 @@ local function install_errors(workspace, runtime, engine)
     local failure = workspace.last_error
     if failure == nil then return { EN = 0, EM = "", Message = "", DM = {} } end
     if not errors.is_apl(failure) then
-      failure = errors.new(errors.DOMAIN, type(failure) == "string" and failure or "a Lua function failed")
+      failure =
+        errors.new(errors.DOMAIN, type(failure) == "string" and failure or "a Lua function failed")
     end
-    local name = failure.signalled and failure.cause ~= "" and failure.cause or errors.name(failure.code)
+    local name = failure.signalled and failure.cause ~= "" and failure.cause
+      or errors.name(failure.code)
     local line, caret = errors.place(failure)
-    return { EN = failure.code, EM = name, Message = failure.cause, DM = { name, line or "", caret or "" } }
+    return {
+      EN = failure.code,
+      EM = name,
+      Message = failure.cause,
+      DM = { name, line or "", caret or "" },
+    }
   end
 
   function runtime.ErrorNumber() return last_error().EN end
@@ -115,7 +136,9 @@ local function install_errors(workspace, runtime, engine)
 
   function runtime.ErrorDetail()
     local space = workspace.spaces.new()
-    for name, value in pairs(last_error()) do workspace.spaces.set(space, name, engine.import(value), "array") end
+    for name, value in pairs(last_error()) do
+      workspace.spaces.set(space, name, engine.import(value), "array")
+    end
     return engine.host(space)
   end
 end
@@ -134,7 +157,9 @@ local function install_names(workspace, runtime, engine)
   local function names_in(value, role)
     local rank, count, boxed = engine.measure(value)
     local form = rank == 2 and "rows" or boxed and "nested" or "one"
-    if form == "rows" then value, count = runtime.Split(value), nil end
+    if form == "rows" then
+      value, count = runtime.Split(value), nil
+    end
     if form == "one" then return { workspace.text(value, role):match "^ *(.*[^ ])" or "" }, form end
     local names = {}
     for i = 1, count or select(2, engine.measure(value)) do
@@ -152,7 +177,9 @@ local function install_names(workspace, runtime, engine)
       if left then errors.raise(errors.SYNTAX, "%s takes no left argument", glyph) end
       local is_scalar = engine.measure(right) == 0
       local names, form = names_in(right, "the argument of " .. glyph)
-      for i, name in ipairs(names) do names[i] = answer(scope or workspace.scope, name, form == "nested") end
+      for i, name in ipairs(names) do
+        names[i] = answer(scope or workspace.scope, name, form == "nested")
+      end
       return (form == "one" or is_scalar) and names[1] or engine.Vector(names), glyph == "⎕EX"
     end
   end
@@ -164,7 +191,11 @@ local function install_names(workspace, runtime, engine)
   ---@return string?
   local function follow(scope, name)
     for part, dot in name:gmatch "([^.]*)(%.?)" do
-      if not (tokens.is_name(part) or scopes.ARGUMENTS[part] and not part:find " " or part == "#") then return nil end
+      if
+        not (tokens.is_name(part) or scopes.ARGUMENTS[part] and not part:find " " or part == "#")
+      then
+        return nil
+      end
       if dot == "" then return scope, part end
       local value = part == "#" and runtime.Root() or variables.find(scope, part)
       if engine.hosted(value) == nil then return nil end
@@ -192,17 +223,20 @@ local function install_names(workspace, runtime, engine)
 
   workspace.define("NameClass", for_each_name("⎕NC", name_class))
 
-  workspace.define("Expunge", for_each_name("⎕EX", function(scope, name)
-    scope, name = follow(scope, name)
-    if not scope or scopes.ARGUMENTS[name] then return 0 end
-    local holder = scope[3] ~= nil and scope or select(2, runtime.ClassOf(scope, name))
-    if holder and holder[3] ~= nil then
-      spaces.set(holder[3], name, nil)
-    elseif holder then
-      variables.erase(holder, name)
-    end
-    return 1
-  end))
+  workspace.define(
+    "Expunge",
+    for_each_name("⎕EX", function(scope, name)
+      scope, name = follow(scope, name)
+      if not scope or scopes.ARGUMENTS[name] then return 0 end
+      local holder = scope[3] ~= nil and scope or select(2, runtime.ClassOf(scope, name))
+      if holder and holder[3] ~= nil then
+        spaces.set(holder[3], name, nil)
+      elseif holder then
+        variables.erase(holder, name)
+      end
+      return 1
+    end)
+  )
 
   --- The names that a scope sees, the host's aside, in order.
   ---@param scope apl.Scope
@@ -210,7 +244,9 @@ local function install_names(workspace, runtime, engine)
   function workspace.names_in_scope(scope)
     local seen, names = {}, {}
     if scope[3] == spaces.root then scope = workspace.scope end
-    if scope[3] ~= nil then seen, scope = spaces.list(scope[3]), nil end
+    if scope[3] ~= nil then
+      seen, scope = spaces.list(scope[3]), nil
+    end
     while scope do
       for key in pairs(scope) do
         local name = type(key) == "string" and tokens.name_at(key, 1)
@@ -218,22 +254,30 @@ local function install_names(workspace, runtime, engine)
       end
       scope = scope[1]
     end
-    for name in pairs(seen) do names[#names + 1] = name end
+    for name in pairs(seen) do
+      names[#names + 1] = name
+    end
     table.sort(names)
     return names
   end
 
   workspace.define("NameList", function(right, left, scope)
-    local initials, wanted, as_vector, listed = left and workspace.text(left, "the left argument of ⎕NL"), {}, false, {}
+    local initials, wanted, as_vector, listed =
+      left and workspace.text(left, "the left argument of ⎕NL"), {}, false, {}
     for i = 1, select(2, engine.measure(right)) do
       local class = engine.item(right, i)
-      if type(class) ~= "number" or class ~= class then errors.raise(errors.DOMAIN, "⎕NL needs numbers of classes") end
+      if type(class) ~= "number" or class ~= class then
+        errors.raise(errors.DOMAIN, "⎕NL needs numbers of classes")
+      end
       wanted[math.abs(class)], as_vector = true, as_vector or class < 0
     end
     scope = scope or workspace.scope
     for _, name in ipairs(workspace.names_in_scope(scope)) do
       local class = name_class(scope, name, true)
-      if (wanted[class] or wanted[class // 1]) and (not initials or initials:find(name:match(utf8.charpattern), 1, true)) then
+      if
+        (wanted[class] or wanted[class // 1])
+        and (not initials or initials:find(name:match(utf8.charpattern), 1, true))
+      then
         listed[#listed + 1] = name
       end
     end
@@ -246,7 +290,8 @@ local function install_names(workspace, runtime, engine)
     local object = engine.hosted(source)
     local from = object ~= nil and runtime.Enter(source) or scope
     local names = object ~= nil and workspace.names_in_scope(from)
-      or select(2, engine.measure(source)) > 0 and names_in(source, "the right argument of ⎕NS") or {}
+      or select(2, engine.measure(source)) > 0 and names_in(source, "the right argument of ⎕NS")
+      or {}
     for _, name in ipairs(names) do
       local value, class = find(from, name)
       if not class then variables.complain(name) end
@@ -256,8 +301,12 @@ local function install_names(workspace, runtime, engine)
 
   workspace.define("NewSpace", function(right, left, scope)
     scope = scope or workspace.scope
-    local name = left and engine.hosted(left) == nil and workspace.text(left, "the left argument of ⎕NS")
-    if name and not tokens.is_name(name) then errors.raise(errors.DOMAIN, "%q is not a name", name) end
+    local name = left
+      and engine.hosted(left) == nil
+      and workspace.text(left, "the left argument of ⎕NS")
+    if name and not tokens.is_name(name) then
+      errors.raise(errors.DOMAIN, "%q is not a name", name)
+    end
     local space = engine.hosted(name and variables.find(scope, name) or left) or spaces.new()
     if right then copy_into(space, right, scope) end
     if name then runtime.Assign(scope, name, engine.host(space), "array") end
@@ -288,14 +337,17 @@ return function(workspace, runtime, engine)
   ---@return apl.Value
   function runtime.Input(bare, scope)
     if not workspace.input then errors.raise(errors.DOMAIN, "this workspace has no input") end
-    local line = workspace.call_host(workspace.input) or errors.raise(errors.VALUE, "the input has ended")
+    local line = workspace.call_host(workspace.input)
+      or errors.raise(errors.VALUE, "the input has ended")
     local text = engine.import(line)
     return bare and text or runtime.Array(runtime.Execute(text, nil, scope)) or runtime.NoResult()
   end
 
   workspace.define("Unsquish", function(right, left)
     local how = left and engine.whole(left, "the left argument of ⌻") or 0
-    if how < 0 or how > 2 then errors.raise(errors.DOMAIN, "the left argument of ⌻ must be 0, 1 or 2") end
+    if how < 0 or how > 2 then
+      errors.raise(errors.DOMAIN, "the left argument of ⌻ must be 0, 1 or 2")
+    end
     if how == 1 then right = runtime.TestNE(right, 0) end
     if engine.measure(right) > 1 then right = runtime.Split(right) end
     if how < 2 then return engine.Share(right) end

@@ -15,8 +15,8 @@ local REQUEST = {}
 ---@type table<thread, boolean>
 local scheduled = setmetatable({}, { __mode = "k" })
 
---- Runs a function in a coroutine, and likewise each that it asks for by yielding REQUEST. Any other
---- yield is passed on.
+--- Runs a function in a coroutine, and likewise each that it asks for by yielding REQUEST. Any
+--- other yield is passed on.
 ---@param task function
 ---@return any ...
 local function schedule(task)
@@ -52,7 +52,9 @@ return function(workspace, runtime, engine)
     if not errors.is_apl(failure) or failure.source then return failure end
     local name, line = engine.locate(compiler.CHUNK_PREFIX)
     local version = compiler.versions[name]
-    while version and line > 0 and not version.sites[line] do line = line - 1 end
+    while version and line > 0 and not version.sites[line] do
+      line = line - 1
+    end
     local site = version and version.sites[line]
     if site then
       failure.source = version.source
@@ -77,9 +79,13 @@ return function(workspace, runtime, engine)
   ---@return any ...
   function runtime.Protect(f, right, left)
     nested = nested + 1
-    if nested <= NESTED_ON_THE_STACK then return finish(xpcall(f, workspace.locate, right, left)) end
+    if nested <= NESTED_ON_THE_STACK then
+      return finish(xpcall(f, workspace.locate, right, left))
+    end
     local function task() return xpcall(f, workspace.locate, right, left) end
-    if scheduled[coroutine.running()] and coroutine.isyieldable() then return finish(yield(REQUEST, task)) end
+    if scheduled[coroutine.running()] and coroutine.isyieldable() then
+      return finish(yield(REQUEST, task))
+    end
     return finish(select(2, pcall(schedule, task)))
   end
 
@@ -95,7 +101,10 @@ return function(workspace, runtime, engine)
     local caught = false
     for i = 1, select(2, engine.measure(codes)) do
       local wanted = engine.whole(engine.item(codes, i), "an error guard")
-      caught = caught or wanted == code or wanted == 0 and code < 1000 or wanted == 1000 and code > 1000
+      caught = caught
+        or wanted == code
+        or wanted == 0 and code < 1000
+        or wanted == 1000 and code > 1000
     end
     if caught then workspace.last_error = failure end
     return caught
@@ -110,23 +119,33 @@ return function(workspace, runtime, engine)
   function runtime.Trap(codes, frame, rest, handle)
     local before = {}
     codes = Own(codes)
-    for key, value in next, frame or before do before[key] = Own(value) end
+    for key, value in next, frame or before do
+      before[key] = Own(value)
+    end
     local succeeded, outcome, shy = runtime.Protect(rest)
     if succeeded then
-      for _, value in next, before do Free(value) end
+      for _, value in next, before do
+        Free(value)
+      end
       Free(codes)
       return outcome, shy
     end
     if not runtime.Catches(outcome, codes) then error(outcome, 0) end
-    for key in next, frame or before do frame[key] = nil end
-    for key, value in next, before do frame[key] = value end
+    for key in next, frame or before do
+      frame[key] = nil
+    end
+    for key, value in next, before do
+      frame[key] = value
+    end
     return handle()
   end
 
   ---@param code integer
   ---@param message string?
   local function signal(code, message)
-    if code < 0 or code > 1006 then errors.raise(errors.DOMAIN, "%d is not an error number", code) end
+    if code < 0 or code > 1006 then
+      errors.raise(errors.DOMAIN, "%d is not an error number", code)
+    end
     local failure = errors.new(code, message or "")
     failure.signalled = true
     error(failure, 0)
@@ -151,7 +170,9 @@ return function(workspace, runtime, engine)
     if count == 0 then return runtime.Pass(right, left) end
     if boxed then signal(named_fields(right)) end
     local code = engine.whole(engine.item(right, 1), "the error number")
-    if code ~= 0 then signal(code, left and workspace.text(left, "the left argument of ⎕SIGNAL")) end
+    if code ~= 0 then
+      signal(code, left and workspace.text(left, "the left argument of ⎕SIGNAL"))
+    end
     workspace.last_error = nil
   end)
 

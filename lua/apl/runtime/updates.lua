@@ -7,7 +7,8 @@ local errors = require "apl.errors"
 ---@param runtime table
 ---@param engine table
 return function(workspace, runtime, engine)
-  local Own, Free, Move, measure, item = engine.Own, engine.Free, engine.Move, engine.measure, engine.item
+  local Own, Free, Move, measure, item =
+    engine.Own, engine.Free, engine.Move, engine.measure, engine.item
 
   runtime.Append = engine.append
 
@@ -51,7 +52,8 @@ return function(workspace, runtime, engine)
   local function scalar_op(f)
     if not f then return 0 end
     local form = not workspace.overloaded and workspace.forms[f]
-    return form and form.entry and not form.axis and form.entry.dyadic and form.entry.dyadic.scalar or nil
+    return form and form.entry and not form.axis and form.entry.dyadic and form.entry.dyadic.scalar
+      or nil
   end
 
   --- The new values for target[subscripts] f←value, an item at a time, so that a repeated index
@@ -60,8 +62,11 @@ return function(workspace, runtime, engine)
   local function modified(f, target, value, ...)
     local old = Own(engine.Subscript(target, ...))
     local _, count = measure(old)
-    if count <= 1 or select(3, measure((...) or 0)) then return runtime.Each(f)(value, Move(old)) or runtime.NoResult() end
-    local values, positions = Own(runtime.Each(runtime.Right)(value, old)), positions_at(target, ...)
+    if count <= 1 or select(3, measure((...) or 0)) then
+      return runtime.Each(f)(value, Move(old)) or runtime.NoResult()
+    end
+    local values, positions =
+      Own(runtime.Each(runtime.Right)(value, old)), positions_at(target, ...)
     local latest, results = {}, {}
     for i = 1, count do
       local position = item(positions, i)
@@ -75,7 +80,9 @@ return function(workspace, runtime, engine)
   ---@return table
   local function own_all(...)
     local list = table.pack(...)
-    for i = 1, list.n do list[i] = Own(list[i]) end
+    for i = 1, list.n do
+      list[i] = Own(list[i])
+    end
     return list
   end
 
@@ -118,7 +125,9 @@ return function(workspace, runtime, engine)
   ---@return apl.Function
   function runtime.Subscripting(...)
     local subscripts = own_all(...)
-    local function subscript(right) return engine.Subscript(right, table.unpack(subscripts, 1, subscripts.n)) end
+    local function subscript(right)
+      return engine.Subscript(right, table.unpack(subscripts, 1, subscripts.n))
+    end
     workspace.forms[subscript] = { selects = true }
     return subscript
   end

@@ -1,4 +1,5 @@
---- Finding and setting names by their text: through the scopes, the registry, and the host's globals.
+--- Finding and setting names by their text: through the scopes, the registry, and the host's
+--- globals.
 
 local errors = require "apl.errors"
 local scopes = require "apl.scopes"
@@ -6,8 +7,12 @@ local scopes = require "apl.scopes"
 local SUFFIX, ARGUMENTS = scopes.SUFFIX, scopes.ARGUMENTS
 
 local CLASS_WORDS = {
-  array = "an array", ["function"] = "a function", monadic = "an operator", dyadic = "an operator",
-  hybrid = "an operator", nilad = "a nilad",
+  array = "an array",
+  ["function"] = "a function",
+  monadic = "an operator",
+  dyadic = "an operator",
+  hybrid = "an operator",
+  nilad = "a nilad",
 }
 
 ---@param workspace apl.Workspace
@@ -30,7 +35,11 @@ return function(workspace, runtime, engine)
     end
     while scope do
       local class
-      if scope[3] ~= nil then class = spaces.class_of(scope[3], name) else class = scopes.class_here(scope, name) end
+      if scope[3] ~= nil then
+        class = spaces.class_of(scope[3], name)
+      else
+        class = scopes.class_here(scope, name)
+      end
       if class then return class, scope end
       scope = scope[1]
     end
@@ -46,7 +55,9 @@ return function(workspace, runtime, engine)
   ---@return any
   local function host_value(name)
     local value = workspace.global(name)
-    if type(value) ~= "table" and type(value) ~= "function" then return workspace.import_operand(value) end
+    if type(value) ~= "table" and type(value) ~= "function" then
+      return workspace.import_operand(value)
+    end
     local imported = workspace.imported or {}
     imported[value] = imported[value] or Own(workspace.import_operand(value))
     workspace.imported = imported
@@ -72,7 +83,13 @@ return function(workspace, runtime, engine)
   ---@param wanted apl.Class
   function variables.complain(name, found, wanted)
     if not found then errors.raise(errors.VALUE, "%s has no value", name) end
-    errors.raise(errors.SYNTAX, "%s is %s, where %s was expected", name, CLASS_WORDS[found], CLASS_WORDS[wanted])
+    errors.raise(
+      errors.SYNTAX,
+      "%s is %s, where %s was expected",
+      name,
+      CLASS_WORDS[found],
+      CLASS_WORDS[wanted]
+    )
   end
 
   ---@param scope apl.Scope
@@ -90,7 +107,9 @@ return function(workspace, runtime, engine)
   ---@param get apl.Function?
   ---@param ... apl.Function? the function that sets it, for a property
   ---@return table
-  function runtime.Property(get, ...) return { get = get, set = ..., is_property = select("#", ...) > 0 } end
+  function runtime.Property(get, ...)
+    return { get = get, set = ..., is_property = select("#", ...) > 0 }
+  end
 
   ---@param property table
   ---@return apl.Value
@@ -111,7 +130,9 @@ return function(workspace, runtime, engine)
   ---@param name string
   function variables.erase(scope, name)
     Free(scope[name])
-    for _, suffix in pairs(SUFFIX) do scope[name .. suffix] = nil end
+    for _, suffix in pairs(SUFFIX) do
+      scope[name .. suffix] = nil
+    end
   end
 
   ---@param value any
@@ -147,11 +168,13 @@ return function(workspace, runtime, engine)
   function runtime.AssignGlobal(scope, name, value, class)
     runtime.Assign(scope, name, value, class)
     local stored, found = variables.find(scope, name)
-    if found == "array" or found == "function" then workspace.set_global(name:sub(2), workspace.export(stored)) end
+    if found == "array" or found == "function" then
+      workspace.set_global(name:sub(2), workspace.export(stored))
+    end
   end
 
-  --- The scope in which an assignment changes part of a name. The host's value is never changed: the
-  --- workspace gets a copy.
+  --- The scope in which an assignment changes part of a name. The host's value is never changed:
+  --- the workspace gets a copy.
   ---@param scope apl.Scope
   ---@param name string
   ---@return apl.Scope
@@ -176,11 +199,18 @@ return function(workspace, runtime, engine)
   function runtime.Close(scope, name, value)
     local holder = holder_of(scope, name)
     if holder[3] ~= nil then return spaces.close(holder[3], name, value) end
-    if holder[name] then holder[name] = value else runtime.Assign(holder, name, engine.Move(value), "array") end
+    if holder[name] then
+      holder[name] = value
+    else
+      runtime.Assign(holder, name, engine.Move(value), "array")
+    end
   end
 
   ---@param scope apl.Scope
   ---@param name "⍵"|"⍺"
   ---@return any
-  function runtime.HostArgument(scope, name) return scopes.nearest(scope, name)[name .. " of host"] end
+  function runtime.HostArgument(scope, name)
+    local frame = scopes.nearest(scope, name)
+    return frame[name .. " of host"]
+  end
 end
