@@ -56,13 +56,11 @@ static void count_block(void *argument, int64_t start, int64_t count, int worker
 
 /* Writes `count` items with this ordinal. */
 static bool write_run(const sorter *sorter, int64_t start, int64_t count, int64_t ordinal) {
-  apl_context *context = sorter->context;
-  apl_array *item = apl_is_char_type(sorter->result->type)
-                        ? apl_character(context, (uint32_t)ordinal)
-                        : apl_integer(context, ordinal);
-  bool written = item && apl_fill_items(context, sorter->result, start, count, item);
-  apl_release(item);
-  return written;
+  uint32_t code_point = (uint32_t)ordinal;
+  apl_array item = apl_is_char_type(sorter->result->type)
+                       ? (apl_array){.count = 1, .data = &code_point, .type = APL_CHAR32}
+                       : (apl_array){.count = 1, .data = &ordinal, .type = APL_INT64};
+  return apl_fill_items(sorter->context, sorter->result, start, count, &item);
 }
 
 static bool sort_by_counting(sorter *sorter) {
