@@ -179,15 +179,22 @@ static bool absorb_items(walk *walk, const apl_array *array, int64_t start, int6
                          int spread) {
   grid grid = walk->hasher->hashing == APL_HASH_ANYTHING ? grid_for(walk->hasher, spread)
                                                          : (struct grid){0};
+  bool boxed = array->type == APL_BOXED;
+  uint64_t hash = walk->hash;
+  uint64_t word = 0; /* kept for an item that repeats the one before */
   for (int64_t i = start; i < start + count; i++) {
-    bool boxed = array->type == APL_BOXED;
     const apl_array *item = boxed ? apl_boxes(array)[i] : array;
-    if (!boxed || apl_is_simple_scalar(item))
-      walk->hash = absorb(walk->hash, scalar_word(walk, item, boxed ? 0 : i, grid));
-    else if (!absorb_array(walk, item, spread))
-      return false;
+    if (!boxed || apl_is_simple_scalar(item)) {
+      word = scalar_word(walk, item, boxed ? 0 : i, grid);
+    } else if (i == start || item != apl_boxes(array)[i - 1]) {
+      walk->hash = walk->hasher->seed;
+      if (!absorb_array(walk, item, spread)) return false;
+      word = walk->hash;
+    }
+    hash = absorb(hash, word);
     if (!apl_poll(walk->context, 8)) return false;
   }
+  walk->hash = hash;
   return true;
 }
 
@@ -214,16 +221,29 @@ static bool absorb_array(walk *walk, const apl_array *array, int spread) {
   return absorbed;
 }
 
+/* A shared item that was hashed lately is not walked again. */
 static bool hash_any_cells(apl_context *context, apl_hasher *hasher, apl_cells cells,
                            const apl_hashed *hashed) {
+  enum { RECENT_BITS = 7 };
+  int32_t recent[1 << RECENT_BITS] = {0};
+  apl_array *const *items =
+      cells.array->type == APL_BOXED && cells.width == 1 ? apl_boxes(cells.array) : NULL;
   apl_hashing hashing = hasher->hashing;
   for (int64_t i = 0; i < hashed->count && hasher->hashing == hashing; i++) {
+    int64_t cell = apl_hashed_cell(hashed, i);
+    int64_t earlier = i;
+    if (items && i > 0 && items[cell]->references > 1) {
+      int32_t *slot = &recent[(uintptr_t)items[cell] * GOLDEN_RATIO >> (64 - RECENT_BITS)];
+      if (items[apl_hashed_cell(hashed, *slot)] == items[cell]) earlier = *slot;
+      *slot = (int32_t)i;
+    }
     walk walk = {.context = context, .hasher = hasher, .hash = hasher->seed};
-    if (!absorb_items(&walk, cells.array, apl_hashed_cell(hashed, i) * cells.width, cells.width,
-                      spread_of(cells.width)))
-      return false;
-    hashed->hashes[i] = conclude(walk.hash);
-    if (hashed->on_edge) hashed->on_edge[i] = walk.on_edge;
+    bool going = earlier < i ? apl_poll(context, 4)
+                             : absorb_items(&walk, cells.array, cell * cells.width, cells.width,
+                                            spread_of(cells.width));
+    if (!going) return false;
+    hashed->hashes[i] = earlier < i ? hashed->hashes[earlier] : conclude(walk.hash);
+    if (hashed->on_edge) hashed->on_edge[i] = earlier < i ? hashed->on_edge[earlier] : walk.on_edge;
   }
   return true;
 }

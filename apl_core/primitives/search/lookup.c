@@ -17,8 +17,9 @@ enum {
   TINY_HAYSTACK = 6,
   SHORT_HAYSTACK = 160, /* which is not worth simplifying for one needle */
   LEAST_FOR_DICTIONARY = 1 << 14,
-  BITS_PER_CELL = 256,
-  ENTRIES_PER_CELL = 8
+  BYTES_PER_CELL = 32,
+  LARGE_TABLE = 16 << 20,
+  DENSE_BYTES_PER_CELL = 6
 };
 
 /* Above the greatest ⎕CT, whole numbers could merge and no hash would part them. */
@@ -222,11 +223,14 @@ static bool simplify(apl_context *context, apl_search *search, apl_key_range *ra
   return !whole || suits_scanning(search) || apl_extend_range(context, haystack->array, range);
 }
 
-/* Whether a table with this many places for each cell would cover the range. */
-static bool table_covers(const apl_search *search, apl_key_range range, int64_t places) {
-  uint64_t cells = (uint64_t)(search->haystack.count + search->needles.count) + 32;
-  return range.least <= range.greatest && apl_range_extent(range) < INT32_MAX &&
-         apl_range_extent(range) / (uint64_t)places < cells;
+/* Whether a table for the range, of bits or of entries, is small enough to beat hashing. One that
+ * is far beyond the cache must be dense. */
+static bool table_covers(const apl_search *search, apl_key_range range, bool bits) {
+  if (range.least > range.greatest || apl_range_extent(range) >= INT32_MAX) return false;
+  int64_t extent = (int64_t)apl_range_extent(range);
+  int64_t bytes = bits ? extent / 8 : extent * 4;
+  int64_t cells = search->haystack.count + (apl_is_self_search(search) ? 0 : search->needles.count);
+  return bytes < (cells + 32) * (bytes > LARGE_TABLE ? DENSE_BYTES_PER_CELL : BYTES_PER_CELL);
 }
 
 static apl_array *find_positions(apl_context *context, const apl_search *search,
@@ -242,8 +246,7 @@ static apl_array *find_positions(apl_context *context, const apl_search *search,
 static apl_array *look_up_simplified(apl_context *context, const apl_search *search,
                                      apl_key_range range) {
   if (suits_sifting(search)) return sift_needles(context, search);
-  if (table_covers(search, range,
-                   search->answer == APL_POSITIONS ? ENTRIES_PER_CELL : BITS_PER_CELL))
+  if (table_covers(search, range, search->answer != APL_POSITIONS))
     return apl_look_up_in_table(context, search, range);
   apl_array *positions = find_positions(context, search, range);
   apl_array *result = positions ? answer_from(context, search, positions) : NULL;
@@ -258,6 +261,9 @@ apl_array *apl_look_up(apl_context *context, const apl_search *search) {
     int same = apl_match_prototypes(context, haystack->array, search->needles.array);
     return same < 0 ? NULL : uniform_answer(context, search, same ? 0 : haystack->count);
   }
+  if (apl_is_packed(haystack->array) && apl_is_packed(search->needles.array) &&
+      apl_common_type(haystack->array->type, search->needles.array->type) == APL_BOXED)
+    return uniform_answer(context, search, haystack->count); /* numbers against characters */
   if (search->needles.count == 1 &&
       (can_scan_by_vector(search) || haystack->count < SHORT_HAYSTACK)) {
     int64_t position = scan(context, search, 0);
@@ -335,8 +341,7 @@ static apl_array *firsts_by_positions(apl_context *context, const apl_search *se
 static apl_array *firsts_of_simplified(apl_context *context, const apl_search *search,
                                        apl_key_range range, apl_array **classes) {
   apl_array *array = search->haystack.array;
-  int64_t places = (classes ? ENTRIES_PER_CELL : BITS_PER_CELL) / 2;
-  if (table_covers(search, range, places))
+  if (table_covers(search, range, !classes))
     return apl_find_firsts_in_table(context, array, range, classes);
   if (search->haystack.width > 1 || array->count <= LEAST_FOR_DICTIONARY ||
       !apl_has_ordinals(array))

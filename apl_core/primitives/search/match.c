@@ -48,6 +48,12 @@ static bool same_bits(const apl_array *left, int64_t left_start, const apl_array
   return true;
 }
 
+static bool floats_match(const double *left, const double *right, int64_t count, double tolerance) {
+  for (int64_t i = 0; i < count; i++)
+    if (!apl_floats_match(left[i], right[i], tolerance)) return false;
+  return true;
+}
+
 bool apl_match_packed(const apl_array *left, int64_t left_start, const apl_array *right,
                       int64_t right_start, int64_t count, double tolerance) {
   if (left->type == right->type) {
@@ -55,7 +61,10 @@ bool apl_match_packed(const apl_array *left, int64_t left_start, const apl_array
     if (memcmp(apl_item_address(left, left_start), apl_item_address(right, right_start),
                (size_t)count * apl_item_size(left->type)) == 0)
       return true;
-    if (left->type != APL_FLOAT && left->type != APL_COMPLEX) return false;
+    if (left->type == APL_FLOAT)
+      return floats_match(apl_item_address(left, left_start), apl_item_address(right, right_start),
+                          count, tolerance);
+    if (left->type != APL_COMPLEX) return false;
   }
   for (int64_t i = 0; i < count; i++)
     if (!scalars_match(left, left_start + i, right, right_start + i, tolerance)) return false;

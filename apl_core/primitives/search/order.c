@@ -68,6 +68,9 @@ static apl_order order_objects(const apl_array *left, int64_t left_index, const 
 
 apl_order apl_order_scalars(const apl_array *left, int64_t left_index, const apl_array *right,
                             int64_t right_index) {
+  if (left->type == right->type && (apl_is_real_type(left->type) || apl_is_char_type(left->type)))
+    return order_integers(apl_ordinal(left->data, left->type, left_index),
+                          apl_ordinal(right->data, right->type, right_index));
   apl_kind kind = apl_kind_of(left);
   if (kind != apl_kind_of(right)) return order_integers(kind, apl_kind_of(right));
   if (left->type == APL_OBJECT || right->type == APL_OBJECT)
@@ -127,6 +130,8 @@ static apl_order order_shapes(const apl_array *left, const apl_array *right, int
 
 static apl_order order_arrays(apl_context *context, const apl_array *left, const apl_array *right) {
   if (left == right) return APL_LEVEL;
+  if (apl_is_simple_scalar(left) && apl_is_simple_scalar(right))
+    return apl_order_scalars(left, 0, right, 0);
   if ((left->count == 0) != (right->count == 0)) return order_integers(left->count, right->count);
   int64_t shared = 0;
   apl_order by_shape = order_shapes(left, right, &shared);
