@@ -6,6 +6,8 @@ include(GNUInstallDirs)
 
 option(APL_OPTIONAL "Use SLEEF, OpenBLAS, GMP and libedit where they are found" ON)
 option(APL_LUA "Build the Lua module and lua-apl, as well as the C library" ON)
+set(APL_INSTALL_LUADIR share/lua/5.4 CACHE STRING "Where the Lua package is installed")
+set(APL_INSTALL_MODULEDIR lib/lua/5.4 CACHE STRING "Where the C module is installed")
 option(APL_WERROR "Treat warnings as errors" $ENV{APL_WERROR})
 set(APL_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 
@@ -19,6 +21,7 @@ set(CMAKE_C_FLAGS_RELEASE "-O2")
 set(CMAKE_C_VISIBILITY_PRESET hidden)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON)
 
 # Contraction would round a×b+c differently on different processors.
 add_compile_options(-Wall -Wextra -ffp-contract=off -fno-math-errno -fno-trapping-math)
@@ -99,8 +102,6 @@ set_target_properties(apl PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJ
 
 # ---- The Lua module and lua-apl ----
 
-set(lua_path share/lua/5.4)
-set(lua_cpath lib/lua/5.4)
 if(APL_LUA)
   find_package(Lua 5.4 EXACT REQUIRED)
   file(GLOB binding_sources CONFIGURE_DEPENDS apl_core/lua/*.c)
@@ -120,19 +121,17 @@ if(APL_LUA)
   target_link_libraries(apl_lua PUBLIC ${core_libraries} ${LUA_LIBRARIES})
 
   file(GLOB cli_sources CONFIGURE_DEPENDS apl_core/cli/*.c)
-  if(cli_sources)
   add_executable(lua-apl ${cli_sources})
   set_target_properties(lua-apl PROPERTIES ENABLE_EXPORTS ON)
   target_link_libraries(lua-apl PRIVATE apl_lua ${terminal_libraries})
-  endif()
 
-  # lua-apl looks for the package in share/lua/5.4, beside or above itself.
-  get_filename_component(folder ${PROJECT_BINARY_DIR}/${lua_path} DIRECTORY)
-  file(MAKE_DIRECTORY ${folder})
-  file(REAL_PATH ${folder} folder)
+  # lua-apl looks for the package in share/lua/5.4, beside or above itself. The link is relative, so
+  # that a checkout can be moved.
+  file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/lua)
+  file(REAL_PATH ${PROJECT_BINARY_DIR}/share/lua folder)
   file(REAL_PATH ${PROJECT_SOURCE_DIR}/lua package)
   file(RELATIVE_PATH package ${folder} ${package})
-  file(CREATE_LINK ${package} ${PROJECT_BINARY_DIR}/${lua_path} SYMBOLIC)
+  file(CREATE_LINK ${package} ${folder}/5.4 SYMBOLIC)
 endif()
 
 # ---- C tests: build the target c_tests, then run ctest ----
@@ -147,3 +146,5 @@ foreach(source ${test_sources})
   add_dependencies(c_tests ${name})
   add_test(NAME ${name} COMMAND ${name})
 endforeach()
+
+include(rockspec/install.cmake)

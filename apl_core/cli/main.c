@@ -1,0 +1,101 @@
+/* lua-apl: a Lua state with the binding built in, which hands its arguments to the module apl.cli.
+ */
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include <lauxlib.h>
+#include <lualib.h>
+
+#include "apl_lua.h"
+#include "cli/terminal.h"
+
+int luaopen_apl_core_io(lua_State *L);
+
+/* Pushes the path by which a shell finds the program of this name. */
+static const char *push_program(lua_State *L, const char *name) {
+  const char *rest = strchr(name, '/') ? NULL : getenv("PATH");
+  while (rest) {
+    size_t length = strcspn(rest, ":");
+    lua_pushlstring(L, length ? rest : ".", length ? length : 1);
+    lua_pushfstring(L, "/%s", name);
+    lua_concat(L, 2);
+    if (access(lua_tostring(L, -1), X_OK) == 0) return lua_tostring(L, -1);
+    lua_pop(L, 1);
+    rest = rest[length] ? rest + length + 1 : NULL;
+  }
+  return lua_pushstring(L, name);
+}
+
+/* Puts `templates`, with `prefix` for each @, at the front of package[field]. */
+static void prepend_path(lua_State *L, const char *field, const char *templates,
+                         const char *prefix) {
+  lua_getglobal(L, "package");
+  luaL_gsub(L, templates, "@", prefix);
+  lua_getfield(L, -2, field);
+  lua_concat(L, 2);
+  lua_setfield(L, -2, field);
+  lua_pop(L, 1);
+}
+
+/* The Lua package must match the binding, so the one that came with the program goes first. It is
+ * under the program's own folder in a build, and under the one above when installed. */
+static void find_package(lua_State *L, const char *name) {
+  char *program = realpath(push_program(L, name), NULL);
+  for (int level = 0; program && level < 2 && strrchr(program, '/'); level++) {
+    *strrchr(program, '/') = '\0';
+    if (access(lua_pushfstring(L, "%s/share/lua/5.4/apl", program), F_OK) != 0) continue;
+    prepend_path(L, "path", "@/share/lua/5.4/?.lua;@/share/lua/5.4/?/init.lua;", program);
+    prepend_path(L, "cpath", "@/lib/lua/5.4/?.so;", program);
+    break;
+  }
+  free(program);
+}
+
+static void preload(lua_State *L, const char *name, lua_CFunction open) {
+  luaL_getsubtable(L, LUA_REGISTRYINDEX, LUA_PRELOAD_TABLE);
+  lua_pushcfunction(L, open);
+  lua_setfield(L, -2, name);
+  lua_pop(L, 1);
+}
+
+static int run(lua_State *L) {
+  char **words = lua_touserdata(L, 1);
+  luaL_openlibs(L);
+  preload(L, "apl_core", luaopen_apl_core);
+  preload(L, "apl_core.io", luaopen_apl_core_io);
+  preload(L, "apl.cli.terminal", apl_open_terminal);
+  if (words[0]) find_package(L, words[0]);
+
+  lua_getglobal(L, "require");
+  lua_pushliteral(L, "apl.cli");
+  lua_call(L, 1, 1);
+  lua_newtable(L);
+  for (int i = 0; words[i]; i++) {
+    lua_pushstring(L, words[i]);
+    lua_rawseti(L, -2, i);
+  }
+  lua_call(L, 1, 1);
+  return 1;
+}
+
+int main(int count, char **words) {
+  (void)count;
+  lua_State *L = luaL_newstate();
+  if (!L) {
+    fputs("lua-apl: not enough memory\n", stderr);
+    return EXIT_FAILURE;
+  }
+  lua_pushcfunction(L, run);
+  lua_pushlightuserdata(L, words);
+  int status = EXIT_FAILURE;
+  if (lua_pcall(L, 1, 1, 0) == LUA_OK)
+    status = (int)lua_tointeger(L, -1);
+  else
+    fprintf(stderr, "lua-apl: %s\n", lua_isstring(L, -1) ? lua_tostring(L, -1) : "failed");
+  lua_close(L);
+  if (fflush(stdout) == 0 && !ferror(stdout)) return status;
+  fputs("lua-apl: cannot write to standard output\n", stderr);
+  return EXIT_FAILURE;
+}

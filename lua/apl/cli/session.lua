@@ -1,0 +1,226 @@
+--- A session of lua-apl: it gathers lines into entries, runs each as a command, as Lua or as APL,
+--- and shows the results and errors.
+
+local apl = require "apl"
+local commands = require "apl.cli.commands"
+local elide = require "apl.cli.elide"
+local grammar = require "apl.compiler.grammar"
+local guess = require "apl.cli.guess"
+local keyboard = require "apl.help.keyboard"
+local nearest = require "apl.help.nearest"
+local scopes = require "apl.scopes"
+local terminal = require "apl.cli.terminal"
+
+local PROMPT, CONTINUATION = "   ", "·  "
+
+---@class apl.cli.Session
+---@field apl table the module
+---@field workspace apl.Workspace
+---@field lua_names table the environment of Lua entries
+---@field standard table<string, any> the globals that APL cannot see
+---@field eliding boolean?
+---@field ended boolean?
+local Session = {}
+Session.__index = Session
+
+---@return apl.cli.Session
+function Session.new()
+  local self = setmetatable({ apl = apl, standard = {} }, Session)
+  self.workspace = require("apl.workspace").of(apl)
+  _G.apl = apl
+  for name, value in pairs(_G) do self.standard[name] = value end
+
+  -- APL sees Lua's globals, so the library's names are kept out of them.
+  local tools = { help = apl.help, lua = apl.lua }
+  local function look_up(_, name)
+    if _G[name] ~= nil or type(name) ~= "string" then return _G[name] end
+    if self:defines(name) then return self:value_of(name) end
+    if name:find "^%u" then return apl[name] end
+    return tools[name]
+  end
+  self.lua_names = setmetatable({}, { __index = look_up, __newindex = _G })
+  return self
+end
+
+--- Whether the workspace has this name of its own.
+---@param name string
+---@return boolean
+function Session:defines(name) return scopes.class_here(self.workspace.scope, name) ~= nil end
+
+---@param name string one that the workspace defines
+---@return any
+function Session:value_of(name)
+  local workspace = self.workspace
+  return workspace.call(function()
+    return workspace.export((workspace.variables.find(workspace.scope, name)))
+  end)
+end
+
+--- Whether the name means something to Lua that APL cannot see.
+---@param name string
+---@return boolean
+function Session:hides(name)
+  if _G[name] ~= nil then return self.standard[name] ~= nil end
+  return self.lua_names[name] ~= nil
+end
+
+---@param value any
+function Session:show(value)
+  local workspace = self.workspace
+  local function display(part) return workspace:display(part, { boxed = workspace.boxed }) end
+  print(self.eliding and elide(value, apl, display, terminal.size()) or display(value))
+end
+
+---@param source string
+---@param place string?
+---@param right any ⍵
+function Session:run_apl(source, place, right)
+  self.workspace:run(source, { name = place, show = function(value) self:show(value) end }, right)
+end
+
+---@param chunk string
+---@param place string?
+---@param is_statement boolean? whether a nil is not worth showing
+function Session:run_lua(chunk, place, is_statement)
+  local compiled, problem = load(chunk, "=" .. (place or "Lua"), "t", self.lua_names)
+  if not compiled then error(problem, 0) end
+  local results = table.pack(compiled())
+  if results.n == 1 and require("apl_core").is_array(results[1]) and apl._format ~= "raw" then
+    self:show(results[1])
+  elseif results.n > 1 or results[1] ~= nil or results.n == 1 and not is_statement then
+    print(table.unpack(results, 1, results.n))
+  end
+end
+
+---@param entry string
+---@param place string? what errors call the entry's source
+function Session:run(entry, place)
+  if commands.is_command(entry) then return commands.run(self, entry, place) end
+  local chunk = guess.lua(entry, self)
+  if not chunk then return self:run_apl(entry, place) end
+  self:run_lua(chunk, place, load(entry) ~= nil)
+end
+
+---@param entry string
+---@return boolean
+function Session:is_unfinished(entry)
+  if commands.is_command(entry) then return false end
+  local chunk, unfinished = guess.lua(entry, self)
+  if chunk then return unfinished == true end
+  return grammar.is_unfinished(entry)
+end
+
+--- Reads lines until they make a whole entry, or the input ends.
+---@param read apl.cli.Reader
+---@return string? entry
+---@return integer lines
+function Session:read_entry(read)
+  local entry, count = nil, 0
+  repeat
+    local line = read(entry and CONTINUATION or PROMPT)
+    if not line then break end
+    line = line:gsub("\r$", "")
+    entry, count = entry and entry .. "\n" .. line or line:gsub("^\u{FEFF}", ""), count + 1
+    if line:find "`" and not guess.lua(entry, self) then entry = keyboard.expand(entry) end
+  until not self:is_unfinished(entry)
+  return entry, count
+end
+
+--- Writes an error, and for an unknown name the one that was probably meant.
+---@param problem any
+function Session:report(problem)
+  local message = tostring(problem)
+  local unknown = message:match "^[^\n]*VALUE ERROR: (%S+) has no value"
+  if unknown then
+    local known = {}
+    for _, name in ipairs(self.workspace:names()) do known[name] = name ~= unknown or nil end
+    local meant, distance = nearest(unknown, known)
+    if distance <= utf8.len(unknown) // 3 then
+      message = ("%s\nDid you mean %s?"):format(message, meant)
+    end
+  end
+  io.stdout:flush()
+  io.stderr:write(message, "\n")
+end
+
+--- An entry's source is called name:first_line@, so that a line of it can be placed in the whole
+--- input, even when a later entry meets the error.
+---@param problem any
+---@param name string
+---@param line integer at which the failed entry starts
+---@return string
+local function placed(problem, name, line)
+  local file, first, offset, rest = tostring(problem):match "^([^:\n]*):(%d+)@:(%d+): (.*)"
+  if file then return ("%s:%d: %s"):format(file, first + offset - 1, rest) end
+  return ("%s:%d: %s"):format(name, line, problem)
+end
+
+--- Runs input that no one is watching.
+---@param read apl.cli.Reader
+---@param name string
+---@param stop_on_error boolean?
+---@return boolean succeeded
+function Session:run_lines(read, name, stop_on_error)
+  local succeeded, line = true, 1
+  while not self.ended and (succeeded or not stop_on_error) do
+    local entry, count = self:read_entry(read)
+    if not entry then break end
+    local ran, problem = pcall(self.run, self, entry, ("%s:%d@"):format(name, line))
+    if not ran then self:report(placed(problem, name, line)) end
+    succeeded, line = succeeded and ran, line + count
+  end
+  return succeeded
+end
+
+--- Runs the text of -e: whole if it is Lua, so that its locals last, and otherwise line by line.
+---@param text string
+---@return boolean succeeded
+function Session:run_text(text)
+  local lines = text:gmatch(guess.lua(text, self) and ".+" or "([^\n]*)\n?")
+  return self:run_lines(lines, "-e", true)
+end
+
+--- Runs entries typed at a prompt, until )off or the end of input.
+---@param read apl.cli.Reader
+function Session:converse(read)
+  self.workspace:interruptible()
+  self.eliding = true
+  while not self.ended do
+    local typed, entry = terminal.interruptibly(self.read_entry, self, read)
+    if typed and entry then
+      local ran, problem = terminal.interruptibly(self.run, self, entry)
+      if not ran then self:report(problem) end
+    else
+      print()
+      self.ended = typed
+    end
+  end
+end
+
+---@param path string
+---@return string
+local function read_file(path)
+  if path == "-" then return io.stdin:read "a" end
+  local file <close>, problem = io.open(path, "rb")
+  local text, failure
+  if file then text, failure = file:read "a" end
+  return text or error("lua-apl: cannot read " .. (problem or path .. ": " .. failure), 0)
+end
+
+---@param path string
+---@param arguments string[]
+---@return boolean succeeded
+function Session:run_script(path, arguments)
+  local ran, problem = pcall(function()
+    if path:find "%.lua$" then
+      local script, fault = loadfile(path, "t")
+      if not script then error(fault, 0) end
+      return script(table.unpack(arguments))
+    end
+    self:run_apl(read_file(path), path == "-" and "stdin" or path, arguments)
+  end)
+  if not ran then self:report(problem) end
+  return ran
+end
+
+return Session
