@@ -27,15 +27,12 @@ end)
 
 describe("assignment, against one item at a time", function()
   local vectors = { ranks = { 1 }, left = "same shape" }
-  local numbers = { ranks = { 1 }, left = "same shape", types = "numbers" }
   local setup = SEED .. "a←b←⍵ ⋄ v←⍺ ⋄ i←?(≢⍵)⍴≢⍵ ⋄ "
   property(setup .. "a[i]←v ⋄ _←{b[⍵⌷i]←⍵⌷v ⋄ ⍵+1}⍣(≢i)⊢1 ⋄ a≡b", vectors)
-  for _, op in ipairs { "+", "-", "×" } do
-    property(setup .. ("a[i]%s←v ⋄ _←{b[⍵⌷i]←(⍵⌷v)%s⍨b[⍵⌷i] ⋄ ⍵+1}⍣(≢i)⊢1 ⋄ a≡b"):format(op, op), numbers)
-  end
-  for _, op in ipairs { "⌈", "⌊", ">" } do
-    property(setup .. ("a[i]%s←v ⋄ _←{b[⍵⌷i]←(⍵⌷v)%s⍨b[⍵⌷i] ⋄ ⍵+1}⍣(≢i)⊢1 ⋄ a≡b"):format(op, op),
-      { ranks = { 1 }, left = "same shape", types = "reals" })
+  local modified = setup .. "a[i]%s←v ⋄ _←{b[⍵⌷i]←b[⍵⌷i]%s⍵⌷v ⋄ ⍵+1}⍣(≢i)⊢1 ⋄ a≡b"
+  for op in ("+ - × ⌈ ⌊ >"):gmatch "%S+" do
+    local types = ("+-×"):find(op, 1, true) and "numbers" or "reals"
+    property(modified:format(op, op), { ranks = { 1 }, left = "same shape", types = types })
   end
   property("a←⍵ ⋄ a[⌽⍳≢a;]←⍺ ⋄ (0∊⍴a)∨a≡⊖⍺", { ranks = { 2 }, left = "same shape" })
   property("a←⍵ ⋄ a[;⌽⍳2⊃⍴a;]←⍺ ⋄ (0∊⍴a)∨a≡⌽[2]⍺", { ranks = { 3 }, left = "same shape" })
