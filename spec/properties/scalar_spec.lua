@@ -1,8 +1,10 @@
 -- spec/c/scalar_test.c holds the kernels to the definitions. These hold the definitions to algebra.
 local property = require("spec.support.properties").property
 
-local function pairs_of(types) return { types = types, left = "same shape", ranks = { 0, 1, 2 } } end
-local function each_of(types) return { types = types, ranks = { 0, 1, 2 } } end
+local RANKS = { 0, 1, 2, 3, 4 }
+
+local function pairs_of(types) return { types = types, left = "same shape", ranks = RANKS } end
+local function each_of(types) return { types = types, ranks = RANKS } end
 
 describe("scalar functions", function()
   property("(⍺-⍵)≡⍺+-⍵", pairs_of "numbers")
@@ -23,6 +25,7 @@ describe("scalar functions", function()
   property("(⍵+⍵=0)≡*⍟⍵+⍵=0", each_of { "int8", "float", "complex" })
   property("z←0.3+,⍵ ⋄ k←1 2 3 5 6 7 ⋄ ∧/,1e¯9>|z-[2]k○[1](-k)∘.○z", each_of { "float", "complex" })
   property("(⍺-⍵)≡⍺-¨⍵", pairs_of "numbers")
-  property("((,⍺)∘.-,⍵)≡(⍉(⌽s)⍴⍺)-(s←2⍴≢,⍵)⍴⍵", { types = "numbers", left = "same shape", ranks = { 1 } })
+  property("((,⍺)∘.-,⍵)≡(⍉(⌽s)⍴⍺)-(s←2⍴≢,⍵)⍴⍵",
+    { types = "numbers", left = "same shape", ranks = { 1 } })
   property("(1+⍺×⍵-⍺)≡{1+⍵}⍺{⍺×⍵}⍵-⍺", pairs_of "numbers")
 end)
