@@ -5,7 +5,7 @@
  *   complex         Lanczos's approximation */
 #include "primitives/scalar/number.h"
 
-enum { LARGEST_EXACT_FACTORIAL = 20, LARGEST_FINITE_FACTORIAL = 170 };
+enum { LARGEST_EXACT_FACTORIAL = 20, LARGEST_FINITE_FACTORIAL = 170, STIRLING_FROM = 1000 };
 
 static const char POLE[] = "a negative integer has no factorial";
 
@@ -90,11 +90,22 @@ static apl_number integer_binomial(int64_t chosen, int64_t total) {
   return apl_real_number(rounded_choices((double)chosen, (double)(total - chosen)));
 }
 
+/* Stirling's series for ⍟(!base+step)÷!base, where the two logarithms would all but cancel. */
+static double log_factorial_ratio(double base, double step) {
+  double top = base + step;
+  return (base + 0.5) * log1p(step / base) + step * (log(top) - 1) + (1 / top - 1 / base) / 12 -
+         (pow(top, -3) - pow(base, -3)) / 360;
+}
+
 static double real_binomial(double chosen, double total) {
   double others = total - chosen;
   if (fmax(fabs(total), fmax(fabs(chosen), fabs(others))) < LARGEST_FINITE_FACTORIAL)
     return tgamma(total + 1) / tgamma(chosen + 1) / tgamma(others + 1);
   int signs[3] = {1, 1, 1};
+  double fewer = fmin(chosen, others);
+  double more = fmax(chosen, others);
+  if (fmin(more, total) > STIRLING_FROM && isfinite(total))
+    return exp(log_factorial_ratio(more, fewer) - lgamma_r(fewer + 1, &signs[0])) * signs[0];
   long double logarithm = lgammal_r((long double)total + 1, &signs[0]) -
                           lgammal_r((long double)chosen + 1, &signs[1]) -
                           lgammal_r((long double)total - chosen + 1, &signs[2]);

@@ -56,15 +56,14 @@ apl_number apl_logarithm(const apl_context *context, apl_number left, apl_number
 }
 
 static apl_number complex_power(double complex base, double complex exponent) {
-  enum { MOST_BY_SQUARING = 1024 };
   if (exponent == 0.5) return apl_complex_number(principal_root(base));
   if (exponent == 2) return apl_complex_number(base * base);
   double real = creal(exponent);
   if (cimag(exponent) != 0) return complex_exponential(exponent * clog(base));
-  if (!apl_is_whole(real) || fabs(real) > MOST_BY_SQUARING)
+  if (!apl_is_whole(real) || fabs(real) > 0x1p62)
     return apl_complex_number(from_polar(pow(cabs(base), real), real * carg(base)));
   double complex product = 1;
-  for (int rest = (int)fabs(real); rest > 0; rest >>= 1, base *= base)
+  for (int64_t rest = (int64_t)fabs(real); rest > 0; rest >>= 1, base *= base)
     if (rest & 1) product *= base;
   return apl_complex_number(real < 0 ? 1 / product : product);
 }
