@@ -62,6 +62,16 @@ __attribute__((noinline)) static void scatter(void *target, uint32_t *places, ap
   FOR_WIDTH(run, scatter_words, target, places, run, digit);
 }
 
+static void scatter_numbered(uint64_t *restrict target, uint32_t *restrict places,
+                             apl_words_run run, apl_digit digit, const int32_t *numbers,
+                             int64_t first) {
+  for (int64_t i = 0; i < run.count; i++) {
+    uint64_t word = apl_get_word(run.words, false, i);
+    target[places[digit_of(word, digit)]++] =
+        word << 32 | (uint32_t)(numbers ? numbers[i] : first + i);
+  }
+}
+
 __attribute__((noinline)) static void radix_pass(void *target, apl_words_run run, apl_digit digit) {
   uint32_t places[1 << APL_DIGIT_BITS];
   memset(places, 0, sizeof *places << digit.bits);
@@ -159,6 +169,7 @@ static void rank(int32_t *grade, const int64_t *ordinals, int count, int origin)
 APL_DEFINE_KERNELS(sort) = {.varying = varying,
                             .count = count,
                             .scatter = scatter,
+                            .scatter_numbered = scatter_numbered,
                             .sort = sort,
                             .passengers = passengers,
                             .ordinals = ordinals,

@@ -41,6 +41,10 @@ typedef struct apl_sort_kernels {
   void (*count)(uint32_t *counts, apl_words_run run, apl_digit digit);
   /* Moves each word to the next place for its digit. */
   void (*scatter)(void *target, uint32_t *places, apl_words_run run, apl_digit digit);
+  /* The same, putting each narrow word above a number: one of `numbers`, or if that is NULL one
+   * counted from `first`. */
+  void (*scatter_numbered)(uint64_t *target, uint32_t *places, apl_words_run run, apl_digit digit,
+                           const int32_t *numbers, int64_t first);
   /* In place, with spare room for as many words. */
   void (*sort)(apl_words_run run, void *spare, int low);
   /* The passengers, each plus `origin`. */

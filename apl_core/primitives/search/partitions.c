@@ -25,33 +25,16 @@ typedef struct partitioning {
   atomic_bool crowded;
 } partitioning;
 
-typedef struct joining {
-  const apl_hashed *hashed;
-  uint64_t *words;
-} joining;
-
-static void join_block(void *argument, int64_t start, int64_t count, int worker) {
-  (void)worker;
-  const joining *job = argument;
-  apl_hashed hashed = *job->hashed;
-  uint64_t *words = job->words;
-  for (int64_t i = start; i < start + count; i++)
-    words[i] = (uint64_t)hashed.hashes[i] << 32 | (uint32_t)apl_hashed_cell(&hashed, i);
-}
-
 static int64_t start_of(const side *side, int64_t partition) {
   return partition > 0 ? side->ends[partition - 1] : 0;
 }
 
 static bool deal_side(apl_context *context, side *side, const apl_hashed *hashed, int bits) {
-  int64_t count = hashed->count;
-  joining job = {hashed, apl_allocate(context, count, sizeof(uint64_t))};
-  side->words = job.words ? apl_allocate(context, count, sizeof *side->words) : NULL;
+  apl_words_run hashes = {hashed->hashes, hashed->count, false};
+  side->words = apl_allocate(context, hashed->count, sizeof *side->words);
   side->ends = side->words ? apl_allocate(context, 1 << bits, sizeof *side->ends) : NULL;
-  bool going = side->ends && apl_in_blocks(context, count, count / 2, join_block, &job) &&
-               apl_deal_words(context, side->words, (apl_words_run){job.words, count, true},
-                              (apl_digit){64 - bits, bits}, side->ends);
-  apl_free(context, job.words);
+  bool going =
+      side->ends && apl_deal_hashes(context, side->words, hashes, hashed->cells, bits, side->ends);
   for (int partition = 0; going && partition < 1 << bits; partition++)
     side->largest = apl_max(side->largest, side->ends[partition] - start_of(side, partition));
   return going;

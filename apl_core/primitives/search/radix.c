@@ -19,7 +19,8 @@ typedef struct deal {
   int64_t chunk_length, chunk_count;
   uint64_t *varying; /* for each chunk */
   apl_digit digit;
-  uint32_t *places; /* for each chunk and each value of the digit */
+  uint32_t *places;       /* for each chunk and each value of the digit */
+  const int32_t *numbers; /* when dealing hashes */
 } deal;
 
 static apl_words_run chunk_of(const deal *deal, int64_t chunk) {
@@ -57,6 +58,14 @@ static void scatter_chunk(void *job, int64_t chunk, int worker) {
                          deal->digit);
 }
 
+static void scatter_hashes(void *job, int64_t chunk, int worker) {
+  (void)worker;
+  const deal *deal = job;
+  int64_t start = chunk * deal->chunk_length;
+  deal->kernels->scatter_numbered(deal->target.words, places_of(deal, chunk), chunk_of(deal, chunk),
+                                  deal->digit, deal->numbers ? deal->numbers + start : NULL, start);
+}
+
 static void copy_chunk(void *job, int64_t chunk, int worker) {
   (void)worker;
   const deal *deal = job;
@@ -83,21 +92,22 @@ static deal plan_deal(apl_context *context, apl_words_run source, apl_words_run 
 }
 
 /* The caller frees the places. */
-static bool run_deal(apl_context *context, deal *deal) {
+static bool run_deal(apl_context *context, deal *deal, apl_task scatter) {
   int64_t count = deal->source.count;
   deal->places = apl_allocate(context, deal->chunk_count << deal->digit.bits, sizeof *deal->places);
   if (!deal->places || !apl_parallel(context, deal->chunk_count, count, count_chunk, deal))
     return false;
   assign_places(deal);
-  return apl_parallel(context, deal->chunk_count, 2 * count, scatter_chunk, deal);
+  return apl_parallel(context, deal->chunk_count, 2 * count, scatter, deal);
 }
 
-bool apl_deal_words(apl_context *context, void *target, apl_words_run words, apl_digit digit,
-                    uint32_t *ends) {
-  deal deal = plan_deal(context, words, (apl_words_run){target, words.count, words.wide});
-  deal.digit = digit;
-  bool dealt = run_deal(context, &deal);
-  if (dealt) memcpy(ends, places_of(&deal, deal.chunk_count - 1), sizeof *ends << digit.bits);
+bool apl_deal_hashes(apl_context *context, uint64_t *target, apl_words_run hashes,
+                     const int32_t *numbers, int bits, uint32_t *ends) {
+  deal deal = plan_deal(context, hashes, (apl_words_run){target, hashes.count, true});
+  deal.digit = (apl_digit){32 - bits, bits};
+  deal.numbers = numbers;
+  bool dealt = run_deal(context, &deal, scatter_hashes);
+  if (dealt) memcpy(ends, places_of(&deal, deal.chunk_count - 1), sizeof *ends << bits);
   apl_free(context, deal.places);
   return dealt;
 }
@@ -164,7 +174,7 @@ static bool sort_large(apl_context *context, apl_words_run source, apl_words_run
   if (bits > APL_DIGIT_BITS)
     bits = (int)apl_min(apl_max(apl_bit_length((uint64_t)count) - BUCKET_BITS, 6), APL_DIGIT_BITS);
   deal.digit = (apl_digit){high - bits, bits};
-  bool going = run_deal(context, &deal) && sort_buckets(context, &deal);
+  bool going = run_deal(context, &deal, scatter_chunk) && sort_buckets(context, &deal);
   apl_free(context, deal.places);
   return going;
 }

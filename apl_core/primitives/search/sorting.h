@@ -15,10 +15,11 @@ bool apl_check_gradable(apl_context *context, const apl_array *right, bool desce
  * below `low` are passengers: see kernels/sort.h. */
 bool apl_sort_words(apl_context *context, void *sorted, apl_words_run words, int low, int high);
 
-/* Puts at least one word in `target`, stably ordered by one digit. ends[d] receives the end of the
- * words whose digit is d. */
-bool apl_deal_words(apl_context *context, void *target, apl_words_run words, apl_digit digit,
-                    uint32_t *ends);
+/* Deals at least one hash into `target`, stably by its top bits, each above its number: one of
+ * `numbers`, or if that is NULL its position. ends[d] receives the end of those that begin with d.
+ */
+bool apl_deal_hashes(apl_context *context, uint64_t *target, apl_words_run hashes,
+                     const int32_t *numbers, int bits, uint32_t *ends);
 
 /* Puts a list of positions in the order of their cells, stably. */
 bool apl_merge_sort(apl_context *context, apl_cells cells, bool descending, int32_t *positions,
