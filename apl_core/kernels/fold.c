@@ -18,6 +18,7 @@
 
 enum { LANES = 16, LONG_ROW = 64, LONG_INTEGER_ROW = 16 };
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): the arguments are types */
 #define DEFINE_COLUMNS(name, Item, Total, step, identity)                                          \
   static void name##_clear(void *totals, int64_t width) {                                          \
     for (int64_t i = 0; i < width; i++) ((Total *)totals)[i] = identity;                           \
@@ -113,6 +114,7 @@ static inline int64_t start_sum_32(int64_t *total, const int32_t *items, int64_t
       totals[done] = total;                                                                        \
     }                                                                                              \
   }
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 DEFINE_INTEGER_FOLD(sum_8, int8_t, int32_t, APL_PLUS, 0, start_sum_8)
 DEFINE_INTEGER_FOLD(sum_16, int16_t, int32_t, APL_PLUS, 0, start_sum_16)

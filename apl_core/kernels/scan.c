@@ -35,6 +35,7 @@ static inline int64_t add_by_eights(uint32_t *target, const uint32_t *items, int
 #define add_by_eights no_short_cut
 #endif
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): the arguments are types */
 #define DEFINE_SCAN(name, Item, step, short_cut)                                                   \
   static void name(void *results, const void *source, int64_t count, int64_t position,             \
                    int64_t plane, int64_t inner) {                                                 \
@@ -86,6 +87,7 @@ static inline int64_t add_by_eights(uint32_t *target, const uint32_t *items, int
     return i;                                                                                      \
   }                                                                                                \
   DEFINE_SCAN(name, Item, step, name##_skip)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 DEFINE_SCAN(sum_32, uint32_t, APL_PLUS, add_by_eights)
 DEFINE_SCAN(sum_64, uint64_t, APL_PLUS, no_short_cut)
