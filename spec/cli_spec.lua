@@ -105,6 +105,9 @@ describe("lua-apl #once", function()
       { ";v=3\n=v", "3" },
       { "n==10", "true" },
       { "n%4", "2" },
+      { "v==v", "true" },
+      { "v = Range(2)\nprint(v)", "1 2" },
+      { "s←[[print←2]]\ns.print*3", "8" },
       { "#t", "2" },
       { "nil", "nil" },
       { "_VERSION", "Lua 5.4" },
@@ -156,6 +159,12 @@ describe("lua-apl #once", function()
     it(")vars, )fns, )ops and )clear", function()
       assert_prints("a  b\nf\no\n1\n", "",
         "b←a←1 ⋄ f←+/ ⋄ o←{⍺⍺ ⍵} ⋄ ⎕IO←0\n)vars\n)fns\n)ops\n)clear\n)vars\n)fns\n⎕IO")
+    end)
+
+    it("]help, which needs no bracket", function()
+      assert_prints(run("", "help'⍳'"):rep(2), "", "]help ⍳\nhelp ⍳")
+      assert.matches("%)clear", (run("", "help")))
+      assert_prints("1\n", "", "help ←1\nhelp")
     end)
 
     it(")off", function() assert_prints("1\n", "", "1\n)off\n2") end)

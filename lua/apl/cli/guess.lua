@@ -38,20 +38,18 @@ end
 ---@param session apl.cli.Session
 ---@return boolean
 local function says_lua(bare, session)
-  local name, rest = bare:match "^[%s(%-]*([%a_][%w_]*)%s*(.*)"
-  if name and session:defines(name) then return false end
   for _, sign in ipairs(SIGNS) do
     if bare:find(sign) then return true end
   end
-  for word in bare:gmatch "[%a_][%w_]*" do
-    if KEYWORDS[word] and not session:defines(word) then return true end
+  for word in bare:gsub("[.:][%a_][%w_]*", ""):gmatch "%f[%w_][%a_][%w_]*" do
+    if not session:defines(word) and (KEYWORDS[word] or session:hides(word)) then return true end
   end
-  if not name then return false end
-  if rest:find "^[%w_%s,]*=" then return true end
-  if session:hides(name) and rest == "" then return true end
-  local value = session.lua_names[name]
-  if type(value) == "function" then return rest == "" or rest:find "^[('{]" ~= nil end
-  return type(value) == "table" and (rest:find "^[.:('{]" ~= nil or session:hides(name))
+  local name, rest = bare:match "^[%s(%-]*([%a_][%w_]*)%s*(.*)"
+  if not name or session:defines(name) then return false end
+  local kind = type(session.lua_names[name])
+  return rest:find "^[%w_%s,]*=" ~= nil
+    or kind == "function" and (rest == "" or rest:find "^[('{]" ~= nil)
+    or (kind == "table" or kind == "userdata") and rest:find "^[.:('{]" ~= nil
 end
 
 --- The Lua chunk that an entry stands for, or nil if it is APL.

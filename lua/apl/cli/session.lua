@@ -95,6 +95,10 @@ end
 ---@param entry string
 ---@param place string? what errors call the entry's source
 function Session:run(entry, place)
+  local topic = entry:match "^%s*help%s+([^%s'\"(=]+)%s*$" or entry:match "^%s*help(%s*)$"
+  if topic and not topic:find "^←." and not self:defines "help" then
+    entry = "]help " .. topic
+  end
   if commands.is_command(entry) then return commands.run(self, entry, place) end
   local chunk = guess.lua(entry, self)
   if not chunk then return self:run_apl(entry, place) end
@@ -131,7 +135,9 @@ end
 function Session:report(problem)
   local message = tostring(problem)
   local unknown = message:match "^[^\n]*VALUE ERROR: (%S+) has no value"
-  if unknown then
+  if unknown == "quit" or unknown == "exit" then
+    message = message .. "\nTo leave, type )off."
+  elseif unknown then
     local known = {}
     for _, name in ipairs(self.workspace:names()) do known[name] = name ~= unknown or nil end
     local meant, distance = nearest(unknown, known)
