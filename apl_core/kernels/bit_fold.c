@@ -43,6 +43,16 @@ static int32_t count_by_32_words(const uint64_t *words, int64_t count) {
   for (int place = 3; place-- > 0;) total += total + ones_by_word(places[place]);
   return (int32_t)(total[0] + total[1] + total[2] + total[3]);
 }
+
+/* Some processors count eight words in one instruction. */
+__attribute__((target("avx512f,avx512vpopcntdq"))) static int32_t
+count_by_eights(const uint64_t *words, int64_t count) {
+  __m512i total = _mm512_setzero_si512();
+  for (int64_t i = 0; i < count; i += 16)
+    total += _mm512_popcnt_epi64(_mm512_loadu_si512(words + i)) +
+             _mm512_popcnt_epi64(_mm512_loadu_si512(words + i + 8));
+  return (int32_t)_mm512_reduce_add_epi64(total);
+}
 #endif
 
 static inline int32_t count_words(const uint64_t *words, int64_t count) {
@@ -51,7 +61,8 @@ static inline int32_t count_words(const uint64_t *words, int64_t count) {
 #ifdef APL_AVX2
   if (count >= 64) {
     i = count - count % 32;
-    total = count_by_32_words(words, i);
+    total = __builtin_cpu_supports("avx512vpopcntdq") ? count_by_eights(words, i)
+                                                      : count_by_32_words(words, i);
   }
 #endif
 #pragma GCC unroll 4
@@ -123,27 +134,22 @@ static inline uint64_t parity_within(uint64_t bits) {
 }
 
 #ifdef APL_AVX2
-/* A carry-less product with all ones is a running parity. The 16 ways in which four words can end
- * say which of them must be inverted. */
-__attribute__((target("vpclmulqdq"))) static uint64_t
-parity_by_fours(uint64_t *target, const uint64_t *words, int64_t count, uint64_t carry) {
-  __m256i inversions[16][2]; /* of each word, and of all that follow */
-  for (int ends = 0; ends < 16; ends++) {
-    inversions[ends][0] = -(__m256i){0, ones(ends & 1) & 1, ones(ends & 3) & 1, ones(ends & 7) & 1};
-    inversions[ends][1] = _mm256_set1_epi64x(-(ones(ends) & 1));
+/* A carry-less product with all ones is a running parity, which some processors can do for eight
+ * words at once. The running parity of their last bits says which words must then be inverted. */
+__attribute__((target("avx512f,avx512dq,vpclmulqdq"))) static uint64_t
+parity_by_eights(uint64_t *target, const uint64_t *words, int64_t count, uint64_t carry) {
+  __m512i all = _mm512_set1_epi64(-1);
+  for (int64_t i = 0; i < count; i += 8) {
+    __m512i bits = _mm512_loadu_si512(words + i);
+    bits = _mm512_unpacklo_epi64(_mm512_clmulepi64_epi128(bits, all, 0),
+                                 _mm512_clmulepi64_epi128(bits, all, 1));
+    uint64_t ends = _mm512_movepi64_mask(bits);
+    for (int shift = 1; shift < 8; shift *= 2) ends ^= ends << shift;
+    __mmask8 inverted = (__mmask8)(ends << 1 ^ carry);
+    _mm512_storeu_si512(target + i, _mm512_mask_xor_epi64(bits, inverted, bits, all));
+    carry ^= -(ends >> 7 & 1);
   }
-  __m256i all = _mm256_set1_epi8(-1);
-  __m256i carries = _mm256_set1_epi64x((int64_t)carry);
-#pragma GCC unroll 2
-  for (int64_t i = 0; i < count; i += 4) {
-    __m256i bits = load_vector(words + i);
-    bits = _mm256_unpacklo_epi64(_mm256_clmulepi64_epi128(bits, all, 0),
-                                 _mm256_clmulepi64_epi128(bits, all, 1));
-    const __m256i *inversion = inversions[_mm256_movemask_pd(_mm256_castsi256_pd(bits))];
-    _mm256_storeu_si256((__m256i *)(target + i), bits ^ inversion[0] ^ carries);
-    carries ^= inversion[1];
-  }
-  return (uint64_t)carries[0];
+  return carry;
 }
 #endif
 
@@ -151,15 +157,44 @@ static void running_parity(uint64_t *target, const uint64_t *words, int64_t coun
   uint64_t carry = -(uint64_t)parity;
   int64_t i = 0;
 #ifdef APL_AVX2
-  if (count >= 64 && __builtin_cpu_supports("vpclmulqdq")) {
-    i = count - count % 4;
-    carry = parity_by_fours(target, words, i, carry);
+  if (__builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("vpclmulqdq")) {
+    i = count - count % 8;
+    carry = parity_by_eights(target, words, i, carry);
   }
 #endif
   for (; i < count; i++) {
     uint64_t bits = parity_within(words[i]);
     target[i] = bits ^ carry;
     carry ^= -(bits >> 63);
+  }
+}
+
+static void running_count(int32_t *target, const uint64_t *words, int64_t count, int32_t total) {
+  int64_t i = 0;
+#ifdef APL_AVX2
+  const uint64_t each_byte = 0x0101010101010101U;
+  for (; i + 8 <= count; i += 8) {
+    uint64_t counts = _pdep_u64(((const uint8_t *)words)[i >> 3], each_byte) * each_byte;
+    __m256i eight = _mm256_cvtepu8_epi32(_mm_cvtsi64_si128((int64_t)counts));
+    _mm256_storeu_si256((__m256i *)(target + i), _mm256_add_epi32(eight, _mm256_set1_epi32(total)));
+    total += (int32_t)(counts >> 56);
+  }
+#endif
+  for (; i < count; i++) target[i] = total += (int32_t)(words[i >> 6] >> (i & 63) & 1);
+}
+
+static inline uint64_t choose(uint64_t mask, uint64_t if_clear, uint64_t if_set) {
+  return if_clear ^ (mask & (if_clear ^ if_set));
+}
+
+static void neighbours(uint64_t *restrict target, const uint64_t *words, int64_t count,
+                       unsigned table) {
+  uint64_t results[4];
+  for (int k = 0; k < 4; k++) results[k] = -(uint64_t)(table >> k & 1);
+  for (int64_t i = 0; i < count; i++) {
+    uint64_t next = words[i] >> 1 | words[i + 1] << 63;
+    target[i] = choose(words[i], choose(next, results[0], results[1]),
+                       choose(next, results[2], results[3]));
   }
 }
 
@@ -244,5 +279,7 @@ APL_DEFINE_KERNELS(bit_fold) = {.count_rows = count_rows,
                                 .count_shared = count_shared,
                                 .test_totals = test_totals,
                                 .running_parity = running_parity,
+                                .running_count = running_count,
+                                .neighbours = neighbours,
                                 .short_rows = short_rows,
                                 .skip_words = skip_words};

@@ -36,6 +36,11 @@ typedef struct apl_bit_fold_kernels {
                       int32_t value, bool invert);
   /* ≠\ of `count` words, given the parity of all that came before. */
   void (*running_parity)(uint64_t *target, const uint64_t *words, int64_t count, bool parity);
+  /* +\ of `count` bits, added to `total`. */
+  void (*running_count)(int32_t *target, const uint64_t *words, int64_t count, int32_t total);
+  /* `count` words of a function of each bit and the next, from `count` + 1 words. Bit 2×⍺+⍵ of the
+   * table is its result. */
+  void (*neighbours)(uint64_t *target, const uint64_t *words, int64_t count, unsigned table);
   /* The scans, or the reductions, of `count` rows of up to 64 bits. The last word's tail is spoilt.
    */
   void (*short_rows)(uint64_t *target, const uint64_t *words, int64_t count, int64_t length,

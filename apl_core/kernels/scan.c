@@ -1,6 +1,6 @@
 /* Running and moving totals.
  *
- *  - Along a row: one step after another, but for two short cuts. Sums of 32-bit integers go eight
+ *  - Along a row: one step after another, but for two short cuts. Sums of integers go a vector
  *    at a time, and extremes pass over any stretch that sets no record.
  *  - Down columns: a row at a time.
  *  - Windows: the items are cut into pieces as long as a window, so that each window is a suffix of
@@ -31,8 +31,24 @@ static inline int64_t add_by_eights(uint32_t *target, const uint32_t *items, int
   }
   return i;
 }
+
+static inline int64_t add_by_fours(uint64_t *target, const uint64_t *items, int64_t count) {
+  __m256i carry = _mm256_set1_epi64x((int64_t)target[-1]);
+  int64_t i = 0;
+  for (; i + 4 <= count; i += 4) {
+    __m256i sums = _mm256_loadu_si256((const __m256i *)(items + i));
+    sums = _mm256_add_epi64(sums, _mm256_slli_si256(sums, 8));
+    __m256i halves = _mm256_unpackhi_epi64(sums, sums);
+    __m256i swapped = _mm256_permute2x128_si256(halves, halves, 0x01);
+    sums = _mm256_add_epi64(sums, _mm256_blend_epi32(_mm256_setzero_si256(), swapped, 0xf0));
+    _mm256_storeu_si256((__m256i *)(target + i), _mm256_add_epi64(sums, carry));
+    carry = _mm256_add_epi64(carry, _mm256_add_epi64(halves, swapped));
+  }
+  return i;
+}
 #else
 #define add_by_eights no_short_cut
+#define add_by_fours no_short_cut
 #endif
 
 /* NOLINTBEGIN(bugprone-macro-parentheses): the arguments are types */
@@ -90,7 +106,7 @@ static inline int64_t add_by_eights(uint32_t *target, const uint32_t *items, int
 /* NOLINTEND(bugprone-macro-parentheses) */
 
 DEFINE_SCAN(sum_32, uint32_t, APL_PLUS, add_by_eights)
-DEFINE_SCAN(sum_64, uint64_t, APL_PLUS, no_short_cut)
+DEFINE_SCAN(sum_64, uint64_t, APL_PLUS, add_by_fours)
 DEFINE_SCAN(sum_float, double, APL_PLUS, no_short_cut)
 DEFINE_SCAN(product_64, uint64_t, APL_TIMES, no_short_cut)
 DEFINE_SCAN(product_float, double, APL_TIMES, no_short_cut)

@@ -74,6 +74,7 @@ describe("n-wise reduce", function()
   local source = "{0∊⍴⍵:1 ⋄ w←⍵ ⋄ ∧/{⍵>≢w:1 ⋄ (⍵ f⌿w)≡f⌿[2]w⌷⍨⊂(⍳1+(≢w)-⍵)∘.+¯1+⍳⍵}¨2 3 7 30}⍵"
   each_glyph("+-⌈⌊", source, { types = "reals", ranks = { 1, 2 } })
   each_glyph("∧∨≠=<", source, { types = { "bit" }, ranks = { 1, 2 } })
+  each_glyph(BOOLEAN, "(2 f/⍵,1)≡⍵ f 1↓⍵,1", { types = { "bit" }, ranks = { 1 } })
   property("{0∊⍴⍵:1 ⋄ (¯2-/⍵)≡⌽2-/⌽⍵}⍵", { types = "numbers", ranks = RANKS })
   on_shapes([[(100+/⍵)≡(100↓⍤1⊢s)-¯100↓⍤1⊢s←0,+\⍵]], REALS, { { 100000 }, { 30, 1000 } })
   on_shapes("(9⌈/⍵)≡3⌈/3⌈/5⌈/⍵", REALS, { { 100000 }, { 30, 1000 } })

@@ -278,3 +278,20 @@ apl_array *apl_scan_bits(apl_context *context, apl_scalar_op op, apl_array *righ
   apl_release(rows);
   return apl_with_axis_moved(context, result, right->rank - 1, axis);
 }
+
+apl_array *apl_pair_bits(apl_context *context, apl_scalar_op op, apl_array *right) {
+  const apl_bit_fold_kernels *kernels = APL_KERNELS(context, bit_fold);
+  unsigned table = apl_truth_table(op);
+  apl_array *result = apl_new_vector(context, APL_BIT, right->count - 1);
+  if (!result) return NULL;
+  int64_t whole = result->count / 64;
+  for (int64_t done = 0; done < whole; done += WORDS_AT_ONCE) {
+    int64_t step = apl_min(WORDS_AT_ONCE, whole - done);
+    kernels->neighbours(apl_words(result) + done, apl_words(right) + done, step, table);
+    if (!apl_poll(context, step)) return apl_abandon(result);
+  }
+  uint64_t last[] = {apl_words(right)[whole], 0};
+  if (result->count % 64) kernels->neighbours(apl_words(result) + whole, last, 1, table);
+  apl_clear_tail(result);
+  return result;
+}

@@ -15,4 +15,7 @@ apl_array *apl_narrow_to_bits(apl_context *context, apl_array *array);
 apl_array *apl_reduce_bits(apl_context *context, apl_scalar_op op, apl_array *right, int axis);
 apl_array *apl_scan_bits(apl_context *context, apl_scalar_op op, apl_array *right, int axis);
 
+/* 2 op/right, for a BIT vector of at least two items. */
+apl_array *apl_pair_bits(apl_context *context, apl_scalar_op op, apl_array *right);
+
 #endif

@@ -10,6 +10,7 @@
 #include "array/items.h"
 #include "array/shape.h"
 #include "array/threads.h"
+#include "kernels/bit_fold.h"
 #include "kernels/convert.h"
 #include "primitives/arguments.h"
 #include "primitives/reduce/bits.h"
@@ -60,6 +61,17 @@ static void scan_task(void *argument, int64_t task, int worker) {
   }
 }
 
+/* A task of +\ along one row of bits. */
+static void count_task(void *argument, int64_t task, int worker) {
+  (void)worker;
+  const scan_job *job = argument;
+  int64_t start = task * SEGMENT;
+  int64_t carry = task > 0 ? apl_get_integer(job->carries, task - 1) : 0;
+  APL_KERNELS(job->context, bit_fold)
+      ->running_count((int32_t *)job->result->data + start, apl_words(job->right) + start / 64,
+                      apl_min(SEGMENT, job->result->count - start), (int32_t)carry);
+}
+
 /* `carries`, if not NULL, lets the one row be scanned a segment at a time. */
 static apl_array *scan_as(apl_context *context, apl_scalar_op op, apl_type type, apl_array *right,
                           int axis, const apl_array *carries) {
@@ -79,7 +91,9 @@ static apl_array *scan_as(apl_context *context, apl_scalar_op op, apl_type type,
   if (job.plane < right->count && job.plane <= LONGEST_TASK) {
     job.task_size = job.plane * apl_max(1, SEGMENT / job.plane);
     int64_t tasks = (right->count + job.task_size - 1) / job.task_size;
-    bool done = apl_parallel(context, tasks, right->count / 2, scan_task, &job);
+    bool counts = carries && right->type == APL_BIT && type == APL_INT32;
+    bool done =
+        apl_parallel(context, tasks, right->count / 2, counts ? count_task : scan_task, &job);
     return done ? job.result : apl_abandon(job.result);
   }
   job.task_size = SEGMENT;
@@ -128,7 +142,7 @@ static apl_array *sum_integers(apl_context *context, apl_array *right, int axis)
   int64_t length = right->shape[axis];
   apl_array *carries = NULL;
   apl_bounds starts = {0, 0};
-  if (length == right->count && length >= 4 * (int64_t)SEGMENT) {
+  if (length == right->count && length > 2 * (int64_t)SEGMENT) {
     carries = find_carries(context, right);
     if (!carries || !apl_bounds_of(context, carries, &starts)) return apl_abandon(carries);
   }

@@ -3,11 +3,13 @@
  *  - Wide windows of + × ⌈ ⌊ along rows of real numbers: a kernel, in linear time.
  *  - Wide windows of any other associative function: doubling, in a pass for each bit of the width.
  *    It is also the quicker for results as narrow as the items, since its passes are vectorised.
+ *  - Neighbours in a Boolean vector: a word at a time (bits.c).
  *  - All else: the definition, in a pass for each item of a window. */
 #include "array/items.h"
 #include "array/shape.h"
 #include "array/threads.h"
 #include "kernels/scan.h"
+#include "primitives/reduce/bits.h"
 #include "primitives/reduce/cells.h"
 #include "primitives/reduce/fold.h"
 #include "primitives/reduce/reduce.h"
@@ -93,6 +95,8 @@ static apl_array *slide_integers(apl_context *context, apl_scalar_op op, int64_t
 static apl_array *reduce_windows(apl_context *context, apl_scalar_op op, int64_t width,
                                  apl_array *right, int axis, const int64_t *shape) {
   int64_t size = width < 0 ? -width : width;
+  if (width == 2 && right->type == APL_BIT && right->rank == 1 && apl_truth_table(op))
+    return apl_pair_bits(context, op, right);
   bool folds = apl_can_fold(op, right->type);
   bool narrow = right->type == APL_BIT
                     ? op != APL_ADD
