@@ -225,6 +225,7 @@ const char *apl_scan_number(const char *text, const char *end, char point, apl_s
   const char *number_end = scan_exponent(run_end, end, &scale);
   double magnitude =
       count <= WORD_DIGITS ? nearest_double(digits, scale) : nearest_to_run(start, run_end, scale);
+  number->whole_end = whole_end;
   number->real = negative ? -magnitude : magnitude;
   number->integer = (int64_t)(negative ? -digits : digits);
   number->is_integer =

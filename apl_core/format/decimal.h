@@ -38,7 +38,8 @@ static inline bool apl_is_exact_whole(double value) {
 typedef struct apl_scanned {
   double real;
   int64_t integer;
-  bool is_integer; /* it has only digits, and fits in 64 bits */
+  const char *whole_end; /* of the digits before any mark or exponent */
+  bool is_integer;       /* it has only digits, and fits in 64 bits */
 } apl_scanned;
 
 /* Reads a number such as -12.5e+3, with `point` as its decimal mark, from the start of the text.

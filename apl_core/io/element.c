@@ -9,6 +9,7 @@
 
 #include "array/items.h"
 #include "array/object.h"
+#include "primitives/system/system.h"
 
 enum { MAX_TEXT_LENGTH = 1 << 28, LAST_CODE_POINT = 0x10ffff, WORK_OF_AN_ELEMENT = 8 };
 
@@ -83,11 +84,7 @@ apl_element_code apl_code_of(const apl_element *element) {
 
 /* The characters of an item that is text, or NULL after an error. */
 static apl_array *text_of(apl_context *context, apl_array *item) {
-  if (apl_is_object(item, APL_KIND_STRING)) {
-    size_t length = 0;
-    const char *bytes = apl_string_bytes(item, &length);
-    return apl_from_utf8(context, bytes, length);
-  }
+  if (apl_is_object(item, APL_KIND_STRING)) return apl_string_convert(context, item);
   if (apl_is_char_type(item->type) && item->rank <= 1) return apl_retain(item);
   return apl_fail(context, APL_DOMAIN_ERROR,
                   "only an array that is all machine numbers or all text can be packed%s",
@@ -233,11 +230,8 @@ static apl_array *unpack_text(apl_context *context, const apl_element *element, 
     apl_set_char(text, i, code);
   }
   if (!text || !element->strings) return text;
-  apl_text utf8 = {.context = context};
-  apl_text_append_items(&utf8, text, 0, text->count);
+  apl_array *string = apl_string_convert(context, text);
   apl_release(text);
-  apl_array *string = utf8.failed ? NULL : apl_string(context, utf8.bytes, utf8.length);
-  apl_text_free(&utf8);
   return string;
 }
 

@@ -33,13 +33,14 @@ bool apl_is_empty_cell(const apl_csv_options *options, const char *start, const 
 }
 
 /* The kind of a text that is a number with this decimal mark, or 0. */
-static inline apl_cell_kind number_kind(const apl_csv_options *options, const char *start,
-                                        const char *end, char mark, apl_scanned *number) {
+static inline __attribute__((always_inline)) apl_cell_kind
+number_kind(const apl_csv_options *options, const char *start, const char *end, char mark,
+            apl_scanned *number) {
   if (apl_scan_number(start, end, mark, number) != end) return 0;
   const char *digits = start + (*start == '-' || *start == '+');
   if (digits[0] == '0' && digits + 1 < end && is_digit(digits[1])) return APL_CELL_CODE;
   if (number->is_integer) return APL_CELL_INTEGER;
-  const char *after = skip_digits(digits, end);
+  const char *after = number->whole_end;
   if (after == end) return APL_CELL_CODE;
   if (isinf(number->real) || end[-1] == ',') return APL_CELL_DOUBTFUL;
   if (*after != mark || options->decimal) return APL_CELL_REAL;

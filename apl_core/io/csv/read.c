@@ -7,10 +7,6 @@
 #include "io/csv/dialect.h"
 #include "io/csv/survey.h"
 
-static bool refuse_change(apl_context *context) {
-  return apl_refuse(context, APL_DOMAIN_ERROR, "the file changed while it was being read");
-}
-
 /* A matrix, or a vector of columns, still to be filled. */
 static apl_array *new_data(apl_context *context, const apl_csv_table *table) {
   if (table->options.matrix) {
@@ -52,14 +48,14 @@ static bool read_row(apl_context *context, const apl_csv_table *table, apl_array
     apl_scanned number;
     if (!(apl_read_cell(options, field.start, field.end, &number) &
           (APL_CELL_NUMBERS | APL_CELL_CODE)))
-      return refuse_change(context);
+      return apl_refuse_change(context);
     if (target->type == APL_FLOAT)
       ((double *)target->data)[index] = number.real;
     else if (number.is_integer && number.integer >= column->least &&
              number.integer <= column->greatest)
       apl_set_integer(target, index, number.integer);
     else
-      return refuse_change(context);
+      return apl_refuse_change(context);
   }
   return true;
 }
@@ -71,7 +67,7 @@ static apl_array *read_data(apl_context *context, apl_csv_table *table) {
   for (int64_t row = 0; ok && row < table->row_count; row++)
     ok = apl_next_record(&table->records) &&
          (table->records.count > 0 ? read_row(context, table, data, row, null)
-                                   : refuse_change(context));
+                                   : apl_refuse_change(context));
   apl_release(null);
   for (int64_t i = 0; ok && !table->options.matrix && i < data->count; i++) {
     apl_boxes(data)[i] = apl_finish(context, apl_boxes(data)[i], NULL);

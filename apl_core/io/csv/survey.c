@@ -10,6 +10,10 @@
 #include "array/object.h"
 #include "io/csv/cell.h"
 
+bool apl_refuse_change(apl_context *context) {
+  return apl_refuse(context, APL_DOMAIN_ERROR, "the file changed while it was being read");
+}
+
 apl_array *apl_field_text(apl_context *context, apl_field field, bool as_string) {
   const char *start = field.start + apl_is_guarded(field.start, field.end);
   return (as_string ? apl_string : apl_from_utf8)(context, start, (size_t)(field.end - start));
@@ -194,8 +198,7 @@ static bool refuse_cell(apl_context *context, apl_csv_table *table, int64_t colu
   if (!apl_restart_rows(table)) return false;
   for (;;) {
     if (!apl_next_record(records)) return false;
-    if (records->count == 0)
-      return apl_refuse(context, APL_DOMAIN_ERROR, "the file changed while it was being read");
+    if (records->count == 0) return apl_refuse_change(context);
     apl_field field = apl_field_at(records, column);
     apl_scanned number;
     if (apl_read_cell(&table->options, field.start, field.end, &number) & kinds)

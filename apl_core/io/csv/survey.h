@@ -34,6 +34,9 @@ static inline apl_field apl_field_at(const apl_records *records, int64_t column)
   return (apl_field){records->fields[0].start, records->fields[0].start};
 }
 
+/* Fails because a later pass has found something other than the survey did. */
+bool apl_refuse_change(apl_context *context);
+
 /* The text of a field, without any guard. */
 apl_array *apl_field_text(apl_context *context, apl_field field, bool as_string);
 

@@ -21,15 +21,8 @@ static const char right_role[] = "the right argument of ⎕UCS";
 /* Characters as integers of the same bits. A CHAR8 is unsigned, so from 128 on it needs 16. */
 static apl_array *code_points(apl_context *context, const apl_array *characters) {
   bool narrow = characters->type == APL_CHAR8;
-  apl_array *result =
-      apl_new(context, narrow ? APL_INT8 : APL_INT32, characters->rank, characters->shape);
-  size_t size = apl_item_size(characters->type);
-  for (int64_t done = 0; result && done < characters->count; done += APL_POLL_STEP) {
-    int64_t step = apl_min(APL_POLL_STEP, characters->count - done);
-    if (!apl_poll(context, step)) return apl_abandon(result);
-    memcpy((char *)result->data + done * size, (const char *)characters->data + done * size,
-           step * size);
-  }
+  apl_array *result = apl_from_data(context, narrow ? APL_INT8 : APL_INT32, characters->rank,
+                                    characters->shape, characters->data);
   if (!result || !narrow) return result;
   int64_t least = 0;
   int64_t greatest = 0;
@@ -39,7 +32,8 @@ static apl_array *code_points(apl_context *context, const apl_array *characters)
   result = apl_new(context, APL_INT16, characters->rank, characters->shape);
   for (int64_t i = 0; result && i < characters->count; i++) {
     ((int16_t *)result->data)[i] = ((const uint8_t *)characters->data)[i];
-    if (i % APL_POLL_STEP == 0 && !apl_poll(context, APL_POLL_STEP)) return apl_abandon(result);
+    if (i % APL_POLL_STEP == 0 && !apl_poll(context, apl_min(APL_POLL_STEP, result->count)))
+      return apl_abandon(result);
   }
   return result;
 }
@@ -96,9 +90,9 @@ static apl_array *encode(apl_context *context, apl_array *characters, encoding e
   if (encoding == UTF_8) {
     apl_text text = {.context = context};
     apl_text_append_items(&text, characters, 0, characters->count);
+    int64_t length = (int64_t)text.length;
     apl_array *units =
-        text.failed ? NULL : apl_new_vector(context, APL_CHAR8, (int64_t)text.length);
-    if (units && text.length) memcpy(units->data, text.bytes, text.length);
+        text.failed ? NULL : apl_from_data(context, APL_CHAR8, 1, &length, text.bytes);
     apl_text_free(&text);
     return units;
   }

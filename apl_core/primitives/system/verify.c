@@ -8,8 +8,9 @@
 #include "array/items.h"
 #include "format/decimal.h"
 
-/* The text is first spelled in ASCII, as the scanner of numbers reads it. */
-enum { SEPARATOR = ',', NO_PART_OF_A_NUMBER = '?', WORK_OF_A_FIELD = 30 };
+/* The text is first spelled in ASCII, as the scanner of numbers reads it, with single blanks. A
+ * field too long to scan between two polls is no number. */
+enum { SEPARATOR = ',', NO_PART_OF_A_NUMBER = '?', WORK_OF_A_FIELD = 30, LONGEST_FIELD = 1 << 20 };
 
 typedef struct fields {
   const char *next, *end; /* `next` is NULL after the last field */
@@ -42,8 +43,9 @@ static bool put_field(apl_context *context, apl_builder *values, const char *sta
                       const char *end) {
   apl_scanned real = {.is_integer = true};
   apl_scanned imaginary = {0};
-  const char *at = start == end ? end : apl_scan_number(start, end, '.', &real);
-  if (at && at < end && (*at == 'J' || *at == 'j'))
+  const char *at = start;
+  if (start < end && end - start <= LONGEST_FIELD) at = apl_scan_number(start, end, '.', &real);
+  if (at && at > start && at < end && (*at == 'J' || *at == 'j'))
     at = apl_scan_number(at + 1, end, '.', &imaginary);
   bool valid = at == end && isfinite(real.real) && isfinite(imaginary.real);
   if (!valid)
@@ -88,13 +90,14 @@ apl_array *apl_verify_input_by(apl_context *context, apl_array *left, apl_array 
     return NULL;
   char *text = apl_allocate(context, right->count + 1, 1);
   bool ok = text != NULL;
+  int64_t length = 0;
   for (int64_t i = 0; ok && i < right->count; i++) {
-    text[i] = spelling(apl_get_char(right, i), left);
+    text[length] = spelling(apl_get_char(right, i), left);
+    length += length == 0 || text[length] != ' ' || text[length - 1] != ' ';
     ok = apl_poll(context, 2 + (left ? left->count : 0));
   }
   apl_array *result =
-      ok ? read_fields(context, (fields){right->count ? text : NULL, text + right->count, !left})
-         : NULL;
+      ok ? read_fields(context, (fields){length ? text : NULL, text + length, !left}) : NULL;
   apl_free(context, text);
   return result;
 }
