@@ -103,8 +103,11 @@ describe("installing #once", function()
     end
 
     setup(function()
-      shell.write(scratch .. "/rocks.lua",
-        'rocks_servers = {} rocks_provided = { lpeg = "1.0.2-1" }')
+      -- With the compiler that CMake would choose, ccache can reuse the checkout's objects.
+      shell.write(scratch .. "/rocks.lua", ([[
+        rocks_servers = {}
+        rocks_provided = { lpeg = "1.0.2-1" }
+        variables = { CC = %q }]]):format(os.getenv "CC" or "cc"))
       luarocks("make --tree {scratch}/made", { folder = scratch .. "/source" })
     end)
 
