@@ -28,6 +28,19 @@ local errors = {
   TIMEOUT = 1006,
 }
 
+--- APL#'s names for them, which serve wherever the name has no other value.
+errors.BY_NAME = {
+  WsFull = errors.WS_FULL,
+  SyntaxError = errors.SYNTAX,
+  IndexError = errors.INDEX,
+  RankError = errors.RANK,
+  LengthError = errors.LENGTH,
+  ValueError = errors.VALUE,
+  LimitError = errors.LIMIT,
+  DomainError = errors.DOMAIN,
+  NonceError = errors.NONCE,
+}
+
 local CONTEXT_BYTES = 160
 
 ---@param code integer

@@ -266,7 +266,7 @@ function interface.new(host)
     __index = function(_, name)
       if CONTROLS[name] then return CONTROLS[name].get(workspace) end
       if name ~= nil and name == name then
-        rawset(apl, name, LAZY[name] and LAZY[name]() or library[name])
+        rawset(apl, name, LAZY[name] and LAZY[name](workspace) or library[name])
       end
       return rawget(apl, name)
     end,

@@ -36,6 +36,8 @@ local Mistake = {}
 
 local NEEDS_NO_NAMES = { number = true, characters = true, string = true, glyph = true, dfn = true }
 
+local IDENTITY = { ["⊢"] = true, ["⊣"] = true }
+
 --- After these a dfn goes on to its next statement, since they give no result.
 local GIVES_NOTHING = { Signal = true, Pass = true }
 
@@ -89,6 +91,8 @@ function Binder:name(token)
   then
     node.fallback = true
   end
+  local code = not variable and errors.BY_NAME[name]
+  if code then return nodes.literal(code, token.position) end
   if not variable then
     variable, self.undefined = Names.unknown(name), self.undefined or token
   end
@@ -361,6 +365,9 @@ function Binder:statement(statement)
   self.names.known = known
 
   local value = step.value
+  if defaults_left and not guarded and value.target and value.value.type == "primitive" then
+    value.target.variable.is_identity = IDENTITY[value.value.entry.glyph] and not value.value.axis
+  end
   step.ends = not (
     is_assignment(tokens, value)
     or GIVES_NOTHING[nodes.called(value)]

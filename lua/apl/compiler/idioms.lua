@@ -57,6 +57,9 @@ end
 ---@param left apl.Node?
 ---@return apl.Node
 function idioms.call(callee, right, left)
+  -- After ⍺←⊢, the call in `⍺ f ⍵` is still the last thing that a dfn does.
+  local absent = callee.variable and callee.variable.is_identity
+  if absent and not left and right.type == "call" then return right end
   local expanded = callee.type == "derived" and not callee.effects and expand(callee, right, left)
   return expanded or nodes.call(callee, right, left)
 end

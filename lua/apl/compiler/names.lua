@@ -18,6 +18,7 @@ local scopes = require "apl.scopes"
 ---@field uses table<integer, integer> how often each segment of the body mentions it
 ---@field last_segment integer?
 ---@field parameter boolean?
+---@field is_identity boolean? whether it is an ⍺ that was given ⊢
 ---@field by_name boolean? whether it is assigned through the scopes
 ---@field certain boolean? whether it has surely been assigned by now
 ---@field bits number? while generating: see apl.Operand

@@ -1,5 +1,6 @@
 --- Binding what stands to the left of an assignment arrow.
 
+local Names = require "apl.compiler.names"
 local nodes = require "apl.compiler.nodes"
 local phrases = require "apl.compiler.phrases"
 local primitives = require "apl.primitives"
@@ -156,8 +157,9 @@ local function selection(binder, node)
     reversed[#reversed + 1] = node
     node = node.right or node.array
   end
-  if node.type == "nilad" then
-    binder:fail(node.position, "a property can only be assigned whole")
+  if node.type == "nilad" and node.nilad.variable then
+    node.nilad.class, node.nilad.variable = "array", Names.unknown(node.nilad.variable.name)
+    node = node.nilad
   elseif node.type == "strand" and #reversed == 0 then
     local list = { type = "pattern", class = "array", position = node.position }
     for i, item in ipairs(node.items) do

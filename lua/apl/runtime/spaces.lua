@@ -154,6 +154,7 @@ return function(workspace, runtime, engine)
     local outer, memory = peek(object, name)
     if memory and not memory.value then return outer end
     local value, class = spaces.get(object, name)
+    if class == "nilad" then return Own(runtime.Read(value)) end
     return class == "array" and Own(value) or errors.raise(errors.VALUE, "%s has no value", name)
   end
 

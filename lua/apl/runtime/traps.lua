@@ -151,13 +151,14 @@ return function(workspace, runtime, engine)
     error(failure, 0)
   end
 
-  --- The number and message in a list of (name value) pairs, as ⎕SIGNAL takes it.
-  ---@param pairs apl.Value
+  --- The number and message in a list of (name value) pairs, or in one pair.
+  ---@param list apl.Value
   ---@return integer?, string?
-  local function named_fields(pairs)
+  local function named_fields(list)
     local fields = {}
-    for i = 1, select(2, engine.measure(pairs)) do
-      local pair = engine.item(pairs, i)
+    if not select(3, engine.measure(engine.item(list, 1))) then list = runtime.Enclose(list) end
+    for i = 1, select(2, engine.measure(list)) do
+      local pair = engine.item(list, i)
       fields[workspace.text(engine.item(pair, 1), "a field's name")] = engine.item(pair, 2)
     end
     local message = fields.Message or fields.EM
@@ -168,7 +169,7 @@ return function(workspace, runtime, engine)
   workspace.define("Signal", function(right, left)
     local _, count, boxed = engine.measure(right)
     if count == 0 then return runtime.Pass(right, left) end
-    if boxed then signal(named_fields(right)) end
+    if boxed then signal(named_fields(engine.item(right, 1))) end
     local code = engine.whole(engine.item(right, 1), "the error number")
     if code ~= 0 then
       signal(code, left and workspace.text(left, "the left argument of ⎕SIGNAL"))

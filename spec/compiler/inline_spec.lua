@@ -1,0 +1,64 @@
+-- Arithmetic that a dfn does in plain Lua must give what the core gives, errors included.
+
+local apl = require "apl"
+local generator = require("spec.support.properties").generator
+
+local NUMBERS = {
+  0,
+  1,
+  -1,
+  2,
+  3,
+  -7,
+  0.0,
+  -0.0,
+  0.5,
+  -2.5,
+  3.0,
+  1 + 2 ^ -50,
+  3 - 2 ^ -49,
+  1e-300,
+  46341,
+  (1 << 31) - 1,
+  1 - (1 << 31),
+  1 << 31,
+  2 ^ 31 - 0.25,
+  1 << 62,
+  math.maxinteger,
+  math.mininteger,
+  1e300,
+  math.huge,
+  0 / 0,
+}
+local DYADIC =
+  { "+", "-", "×", "÷", "|", "⌈", "⌊", "=", "≠", "<", "≤", "≥", ">", "∧", "∨", "*" }
+local MONADIC = { "-", "|", "×", "⌊", "⌈", "~", "×⍨", "÷" }
+local LEAVES = { "⍵", "⍺", "⍵", "⍺", "2", "0", "1", "0.5", "¯3", "(⊃⍵)" }
+
+local function expression(random, depth)
+  if depth == 0 then return LEAVES[random(#LEAVES)] end
+  if random(4) == 1 then return MONADIC[random(#MONADIC)] .. expression(random, depth - 1) end
+  local left, right = expression(random, random(depth) - 1), expression(random, depth - 1)
+  return ("(%s)%s%s"):format(left, DYADIC[random(#DYADIC)], right)
+end
+
+local function outcome(f, right, left)
+  local succeeded, result = pcall(f, right, left)
+  if not succeeded then return result:match "^[%u ]+" end
+  return result ~= result and "NaN" or type(result) == "number" and result or tostring(result)
+end
+
+it("inline arithmetic agrees with the core", function()
+  local random = generator(7)
+  for _ = 1, 600 do
+    local source = expression(random, random(4))
+    local in_core, inline = apl(source), apl(("⍺{%s}⍵"):format(source))
+    for _ = 1, 40 do
+      local right, left = NUMBERS[random(#NUMBERS)], NUMBERS[random(#NUMBERS)]
+      local expected, found = outcome(in_core, right, left), outcome(inline, right, left)
+      if expected ~= found then
+        assert.are.equal(expected, found, ("%s with ⍵=%q ⍺=%q"):format(source, right, left))
+      end
+    end
+  end
+end)
