@@ -22,7 +22,7 @@ local scopes = {}
 ---@type table<apl.Class, string>
 scopes.SUFFIX = {
   array = "",
-  ["function"] = "∇",
+  ["function"] = "∇f",
   monadic = "∇1",
   dyadic = "∇2",
   hybrid = "∇/",
@@ -50,7 +50,7 @@ local SUFFIX, ARGUMENTS = scopes.SUFFIX, scopes.ARGUMENTS
 ---@return apl.Class?
 function scopes.class_here(scope, name)
   if scope[name] ~= nil then return "array" end
-  if scope[name .. "∇"] then return "function" end
+  if scope[name .. "∇f"] then return "function" end
   for class, suffix in pairs(SUFFIX) do
     if scope[name .. suffix] then return class end
   end

@@ -252,6 +252,7 @@ function Generator:assign(node, wanted, whole_statement)
   if not wanted then return self:store(target, operand, node.modifier) end
   if variable and not variable.by_name then
     self:store(target, operand)
+    variable.lent = true
     return self:value { type = "name", class = node.class, variable = variable, shared = true }
   end
   local held = node.class == "array" and self:hold(operand) or self:atom(operand)

@@ -95,7 +95,7 @@ end
 ---@return boolean
 function Generator:is_last_use(node)
   local variable = node.variable
-  if not (self.linear and variable.holding) or node.shared then return false end
+  if not (self.linear and variable.holding) or node.shared or variable.lent then return false end
   local segment = node.segment
   local is_last = variable.last_segment == segment or self.last_segment == segment
   return variable.uses[segment] == 1 and (is_last or self.overwriting == variable)

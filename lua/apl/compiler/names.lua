@@ -24,6 +24,7 @@ local scopes = require "apl.scopes"
 ---@field bits number? while generating: see apl.Operand
 ---@field array boolean? whether it is known, or likely, not to hold a number
 ---@field holding boolean? while generating: whether it may own an array
+---@field lent boolean? while generating: whether an assignment to it has served as a value
 
 ---@class apl.Assumption
 ---@field name string
