@@ -26,6 +26,11 @@ typedef struct apl_settings {
   bool library;
 } apl_settings;
 
+/* Whether = ≤ ≥ follow the rule of the Lua⋆APL manual, which has an absolute tolerance. */
+static inline bool apl_compares_as_manual(const apl_settings *settings) {
+  return settings->library || settings->absolute_tolerance > 0;
+}
+
 enum { APL_MESSAGE_SIZE = 320 };
 
 struct apl_context {

@@ -230,6 +230,16 @@ describe("calls", function()
     assert.is_true(most < 80e6, most)
   end)
 
+  it("lose no finalizer when recursion fills the stack", function()
+    local workspace = apl.new()
+    local engine = require("apl.workspace").of(workspace).engine
+    for _, source in ipairs { "{1+∇⍵}0", "{1+⊃∇¨,⍵}0", "{1+⊃∇¨,⍵}0", "{1+∇⍵}0" } do
+      assert.error_matches(workspace(source), "recursion is too deep")
+    end
+    for _ = 1, 3 do collectgarbage() end
+    assert.is_true(engine.memory_used() < 1e5)
+  end)
+
   it("change an unshared array in place", function()
     local workspace = apl.new { memory = 12e6 }
     assert.are.equal(

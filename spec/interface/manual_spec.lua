@@ -17,7 +17,8 @@ describe("library mode", function()
       Expand1 Expand2 Fact Find Floor Format Get Has Inner Ln Log MatDiv MatInv Max Min Mod Mul Nand
       Nor Not Or Outer Pass Pi Pow Range Ravel Recip Reduce Reduce1 Reduce2 Rerank Reshape Reverse
       Reverse1 Reverse2 Roll Rotate Rotate1 Rotate2 Same Scan Scan1 Scan2 Set Shape Sign Squish Sub
-      Take TestEq TestGE TestGT TestLE TestLT TestNE Transpose Unm Unsquish Up help import lua]]):gmatch "%S+"
+      Take TestEq TestGE TestGT TestLE TestLT TestNE Transpose Unm Unsquish Up
+      help import lua]]):gmatch "%S+"
     do
       assert.are.equal("function", type(apl[name]), name)
     end

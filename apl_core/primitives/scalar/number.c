@@ -19,7 +19,7 @@ double apl_nearby_whole(apl_number number) {
 static bool within_tolerance(const apl_context *context, double distance, double left,
                              double right) {
   const apl_settings *settings = &context->settings;
-  if (settings->library)
+  if (apl_compares_as_manual(settings))
     return distance < settings->absolute_tolerance || distance < settings->tolerance * right;
   return distance <= settings->tolerance * (left > right ? left : right) && distance < INFINITY;
 }

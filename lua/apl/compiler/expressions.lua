@@ -231,6 +231,7 @@ function VALUE.call(generator, node)
     result.any, result.text = result.text, generator:call(node.position, "Array", { result }).text
   end
   if node.callee.impure then
+    generator.may_recur = true
     result.call, result.depth = result.text, result.depth + 2
     result.text = ("(%s or %sNoResult())"):format(result.text, generator:site(node.position))
   else
@@ -363,6 +364,7 @@ function VALUE.inside(generator, node)
 end
 
 function VALUE.deferred(generator, node)
+  generator.may_recur = true
   local result =
     generator:call(node.position, "Evaluate", { generator:constant(node.body), generator.scope })
   local checked = generator:call(node.position, "Array", { result }).text

@@ -40,6 +40,7 @@
 ---@field inlining boolean? whether scalar functions try plain Lua arithmetic first
 ---@field weight integer about how much plain Lua one pass through the body can run
 ---@field variables apl.Variable[] those in Lua locals
+---@field may_recur boolean? whether it calls code that could call it again
 ---@field linear boolean whether statements run once and in order
 local Generator = {}
 Generator.__index = Generator

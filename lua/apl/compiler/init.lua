@@ -39,6 +39,10 @@ compiler.versions = setmetatable({}, { __mode = "v" })
 local version_count = 0
 local CHECKS_PER_LINE = 16
 
+--- Never run, but it widens a function's frame, so that endless recursion overflows Lua's stack
+--- while there is still room to call finalizers. Lua would otherwise drop them, and leak arrays.
+local HEADROOM = "local _" .. (",_"):rep(72)
+
 --- A chunk that ends in a function applies it to its arguments.
 ---@param binder apl.Binder
 ---@param steps apl.Step[]
@@ -197,7 +201,11 @@ local function assemble(generator, kinds)
   for _, line in ipairs(generator.lines) do
     parts[#parts + 1] = line ~= "" and line or nil
   end
-  parts[#parts] = parts[#parts]:match "^do (return .*) end$" or parts[#parts]
+  if body.kind ~= "chunk" and generator.may_recur then
+    add { HEADROOM }
+  else
+    parts[#parts] = parts[#parts]:match "^do (return .*) end$" or parts[#parts]
+  end
   add {
     "end",
     not is_expression and (generator.recurs_directly and "return self end" or "end") or nil,
