@@ -85,12 +85,9 @@ static int new_loop(lua_State *L) {
 
 static bool put(lua_State *L, apl_engine *engine, lua_loop *self) {
   enum { SELF = 1, RESULT };
-  if (lua_type(L, RESULT) == LUA_TNUMBER) {
-    apl_array *number = lua_isinteger(L, RESULT)
-                            ? apl_integer(engine->context, lua_tointeger(L, RESULT))
-                            : apl_float(engine->context, lua_tonumber(L, RESULT));
-    return number && apl_loop_put(self->loop, number);
-  }
+  if (lua_isinteger(L, RESULT)) return apl_loop_put_integer(self->loop, lua_tointeger(L, RESULT));
+  if (lua_type(L, RESULT) == LUA_TNUMBER)
+    return apl_loop_put_float(self->loop, lua_tonumber(L, RESULT));
   if (lua_isnoneornil(L, RESULT)) return true;
   keep_anchors(L, SELF, self, RESULT);
   apl_arguments result;

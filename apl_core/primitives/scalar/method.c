@@ -73,7 +73,8 @@ static apl_method compare_floats(const apl_request *request) {
   const apl_settings *settings = &request->context->settings;
   apl_scalar_op op = request->op;
   apl_method method = giving(APL_BIT, in_type(APL_FLOAT, NULL, true));
-  if (apl_compares_as_manual(settings) && (op == APL_EQUAL || op == APL_LESS_EQUAL || op == APL_GREATER_EQUAL)) {
+  if (apl_compares_as_manual(settings) &&
+      (op == APL_EQUAL || op == APL_LESS_EQUAL || op == APL_GREATER_EQUAL)) {
     method.kernel = op == APL_EQUAL        ? kernels->library_equal
                     : op == APL_LESS_EQUAL ? kernels->library_less_equal
                                            : kernels->library_greater_equal;

@@ -399,28 +399,6 @@ function Binder:statements(statements)
   return steps
 end
 
---- The expression of a dfn that is nothing but primitives on its arguments; nil for any other.
----@param body apl.Body
----@return apl.Node?
-function Binder:pure_expression(body)
-  local statement = body.statements[1]
-  if
-    #body.statements ~= 1
-    or statement.conditions
-    or statement.codes
-    or next(body.mentions)
-    or body.has_arrow
-    or body.dynamic
-    or body.branching
-    or body.arguments["∇"]
-  then
-    return nil
-  end
-  local names =
-    Names.new(self.workspace, body, self.names.scope, { ["⍵"] = "array", ["⍺"] = "array" })
-  return Binder.new(names):whole(statement.tokens)
-end
-
 ---@param parts apl.Token[][]?
 ---@return apl.Node[]?
 function Binder:condition(parts)

@@ -288,13 +288,7 @@ end
 
 function VALUE.derived(generator, node)
   local operands = from_the_right(generator, node[1], node[2] or node.axis, node[3])
-  local derived = generator:made(node, node.operator, operands)
-  if not node.quick or generator.workspace.overloaded then return derived end
-  return generator:made(
-    node,
-    "Quicker",
-    { derived, generator:value(node.quick), tostring(node.needs_left == true) }
-  )
+  return generator:made(node, node.operator, operands)
 end
 
 function VALUE.operation(generator, node)

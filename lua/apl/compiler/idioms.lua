@@ -3,7 +3,6 @@
 ---  - A train or composition that is called where it is written becomes plain calls, so that its
 ---    scalar functions fuse with those around it.
 ---  - Sorting, and taking the last item, are recognised.
----  - A dfn operand made only of primitives gains a twin that the core can run by itself.
 
 local nodes = require "apl.compiler.nodes"
 
@@ -94,68 +93,6 @@ function idioms.recognise(node)
     return "Last", node.right.right
   end
   return nil
-end
-
-local tacit
-
----@param node apl.Node a strand
----@return apl.Node?
-local function tacit_strand(node)
-  local position, result = node.position, nil
-  for i = #node.items, 1, -1 do
-    local item = tacit(node.items[i])
-    if not item then return nil end
-    item = nodes.derived("Atop", position, nodes.named("Enclose", position), item)
-    result = result
-        and nodes.derived("Fork", position, item, nodes.named("Attach", position), result)
-      or item
-  end
-  return result
-end
-
---- An expression of ⍵ and ⍺ as a function with no names; nil if it cannot be one.
----@param node apl.Node
----@return apl.Node?
-function tacit(node)
-  local position = node.position
-  if node.type == "name" then
-    return nodes.named(node.variable.name == "⍵" and "Right" or "Left", position)
-  elseif node.type == "literal" then
-    return nodes.derived("Commute", position, node)
-  elseif node.type == "strand" then
-    return tacit_strand(node)
-  elseif node.type ~= "call" or not node.callee.constant or node.callee.impure then
-    return nil
-  end
-  local right, left = tacit(node.right), node.left and tacit(node.left)
-  if not right or node.left and not left then return nil end
-  return left and nodes.derived("Fork", position, left, node.callee, right)
-    or nodes.derived("Atop", position, node.callee, right)
-end
-
---- Whether each operator calls its operand with a left argument, whatever it is given itself.
-local ALWAYS_DYADIC = { Each = false, Rank = false, Key = true, Stencil = true }
-
----@param binder apl.Binder
----@param derived apl.Node
----@return apl.Node derived
-function idioms.with_quick_form(binder, derived)
-  local operator, operand = derived.operator, derived[1]
-  if
-    ALWAYS_DYADIC[operator] == nil
-    or operand.type ~= "dfn"
-    or not derived.constant
-    or derived[2] and derived[2].class ~= "array"
-  then
-    return derived
-  end
-  local expression = binder:pure_expression(operand.body)
-  local twin = expression and tacit(expression)
-  if twin then
-    derived.quick = nodes.derived(operator, derived.position, twin, derived[2])
-    derived.needs_left = operand.body.arguments["⍺"] and not ALWAYS_DYADIC[operator]
-  end
-  return derived
 end
 
 return idioms

@@ -295,7 +295,7 @@ local function derive(binder, operator, left, right)
   if name == "Stencil" and right.class ~= "array" then
     binder:fail(operator.position, "the right operand of ⌺ must be an array")
   end
-  return idioms.with_quick_form(binder, nodes.derived(name, operator.position, left, right))
+  return nodes.derived(name, operator.position, left, right)
 end
 
 ---@param binder apl.Binder
@@ -307,7 +307,7 @@ local function with_axis(binder, target, brackets)
   if target.axis or target.type ~= "primitive" and not TAKES_AXIS[target.operator] then
     return nodes.derived("Axis", brackets.position, target, axis)
   end
-  target.axis, target.constant, target.quick = axis, target.constant and axis.constant, nil
+  target.axis, target.constant = axis, target.constant and axis.constant
   return nodes.of(target, axis)
 end
 

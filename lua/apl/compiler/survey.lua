@@ -23,6 +23,7 @@ local primitives = require "apl.primitives"
 ---@field operands integer? how many, if it is an operator
 ---@field signature boolean?
 ---@field nilad boolean?
+---@field bound { node: apl.Node, assumptions: apl.Assumption[], generation: integer }? for a twin
 ---@field versions table<integer, apl.Version[]>
 
 local survey = {}

@@ -49,6 +49,8 @@ return function(workspace, runtime, engine)
     return true
   end
 
+  workspace.fits = fits
+
   ---@param body apl.Body
   ---@param scope apl.Scope
   ---@param key integer that stands for the kinds

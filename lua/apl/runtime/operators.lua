@@ -8,6 +8,7 @@ local errors = require "apl.errors"
 
 local MAX_PROBES = 3 -- inside one another: a recursive operand would otherwise never stop
 local POLL_MASK = 1023
+local TWIN_FROM = 64 -- items: fewer do not repay the building of a twin
 local LOOPS = { "Each", "Outer", "Key", "Stencil", "Reduce", "Reduce1", "Scan", "Scan1" }
 
 --- Loaded when first needed.
@@ -24,10 +25,10 @@ return function(workspace, runtime, engine)
   local forms, NoResult = workspace.forms, runtime.NoResult
   local Own, Free, Move, Share, Discard =
     engine.Own, engine.Free, engine.Move, engine.Share, engine.Discard
-  local loop, step, Poll = engine.loop, engine.step, engine.Poll
+  local loop, step, measure, Poll = engine.loop, engine.step, engine.measure, engine.Poll
   local probes = 0
 
-  --- Records how a function was derived, and returns its native twin if it has one.
+  --- Records how a function was derived, and returns its native form if it has one.
   ---@param form apl.Form
   ---@param plain apl.Function
   ---@param native apl.Function?
@@ -82,6 +83,16 @@ return function(workspace, runtime, engine)
       return derived(form, function(right, left)
         if type(right) == "table" or type(left) == "table" then
           return workspace.over_stream(form, right, left)
+        end
+        if
+          not takes_axis
+          and select(2, measure(right)) >= TWIN_FROM
+          and (forms[f] or form).body
+        then
+          right, left = Own(right), Own(left)
+          local result = require("apl.runtime.twins").try(workspace, form, right, left)
+          if result then return result, Free(right, left) end
+          right, left = Move(right), Move(left)
         end
         return drive(f, loop(name, right, left, array))
       end, engine.derive(name, array, f))
@@ -266,29 +277,6 @@ return function(workspace, runtime, engine)
       return runtime[operator](form[1], axis)
     end
     return function() errors.raise(errors.SYNTAX, "this function takes no axis") end
-  end
-
-  --- A derived function whose operand is a dfn, and its twin made of primitives alone. The twin has
-  --- no effects, so after any error the dfn can run instead, and show where the error is.
-  ---@param plain apl.Function
-  ---@param quick apl.Function
-  ---@param needs_left boolean
-  ---@return apl.Function
-  function runtime.Quicker(plain, quick, needs_left)
-    if not forms[quick].plain then return plain end
-    local function either(right, left)
-      if needs_left and not left or type(right) == "table" or type(left) == "table" then
-        return plain(right, left)
-      end
-      right, left = Own(right), Own(left)
-      local succeeded, result = pcall(quick, right, left)
-      if not succeeded and errors.is_fatal(result) then error(result, 0) end
-      if not succeeded then return plain(Move(right), Move(left)) end
-      Free(right, left)
-      return result
-    end
-    forms[either] = forms[plain]
-    return either
   end
 
   --- A monadic operator made of a dyadic one and its right operand.

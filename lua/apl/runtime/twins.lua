@@ -1,6 +1,7 @@
---- Twins: a dfn that is one expression of primitives, rebuilt as a native function. An operator that
---- is about to call such a dfn many times gives the twin to the core instead, which can often do all
---- the calls at once. A twin has no effects, so after any error the dfn can run, and show its place.
+--- Twins: a dfn that is one expression of primitives, rebuilt as a native function. An operator
+--- that is about to call such a dfn many times gives the twin to the core instead, which can often
+--- do all the calls at once. A twin has no effects, so after any error the dfn can run, and show
+--- its place.
 
 local Binder = require "apl.compiler.binder"
 local errors = require "apl.errors"
@@ -24,10 +25,11 @@ local MAX_NESTED_DFNS = 4
 ---@param body apl.Body
 ---@return boolean
 local function is_one_expression(body)
-  local statement = body.statements[1]
-  return body.kind == "dfn" and #body.statements == 1 and #body.text <= MAX_SOURCE_BYTES
-    and not (statement.conditions or body.catches or body.has_arrow or body.dynamic or body.branching)
-    and not (body.arguments["∇"] or body.operands)
+  if body.kind ~= "dfn" or #body.statements ~= 1 or #body.text > MAX_SOURCE_BYTES then
+    return false
+  end
+  local plain = not (body.catches or body.has_arrow or body.dynamic or body.branching)
+  return plain and not (body.statements[1].conditions or body.arguments["∇"] or body.operands)
 end
 
 --- The dfn's expression, bound for the classes that its names now have.
@@ -124,7 +126,11 @@ end
 function of_dfn(workspace, form, dyadic, vector_cells, depth)
   if depth > MAX_NESTED_DFNS or not is_one_expression(form.body) then return nil end
   local twinning = {
-    workspace = workspace, scope = form.scope, dyadic = dyadic, vector_cells = vector_cells, depth = depth,
+    workspace = workspace,
+    scope = form.scope,
+    dyadic = dyadic,
+    vector_cells = vector_cells,
+    depth = depth,
   }
   return tacit(twinning, expression_of(workspace, form))
 end
@@ -133,7 +139,13 @@ end
 local function run_twin(workspace, derived, right, left)
   local operator, form, array = derived.operator, workspace.forms[derived[1]], derived[2]
   local dyadic = left ~= nil or operator == "Key" or operator == "Stencil"
-  local twin = of_dfn(workspace, form, dyadic, operator == "Rank" and array == 1 and workspace.engine.measure(right) > 0, 0)
+  local twin = of_dfn(
+    workspace,
+    form,
+    dyadic,
+    operator == "Rank" and array == 1 and workspace.engine.measure(right) > 0,
+    0
+  )
   local native = twin and workspace.engine.derive(operator, array, twin)
   return native and workspace.engine.plain(native, right, left)
 end
@@ -146,7 +158,9 @@ end
 ---@param left apl.Value?
 ---@return apl.Value?
 function twins.try(workspace, derived, right, left)
-  if workspace.overloaded or not is_one_expression(workspace.forms[derived[1]].body) then return nil end
+  if workspace.overloaded or not is_one_expression(workspace.forms[derived[1]].body) then
+    return nil
+  end
   local succeeded, result = pcall(run_twin, workspace, derived, right, left)
   if not succeeded and errors.is_fatal(result) then error(result, 0) end
   return succeeded and result or nil
