@@ -214,8 +214,8 @@ describe("calls", function()
 
   it("send ⎕← to the output", function()
     local texts = {}
-    apl.new { output = function(text) texts[#texts + 1] = text end } "⎕←2 2⍴⍳4 ⋄ ⍞←'a' ⋄ 5"()
-    assert.are.same({ "1 2\n3 4\n", "a" }, texts)
+    apl.new { output = function(text) texts[#texts + 1] = text end } "⎕←2 2⍴⍳4 ⋄ ⍞←'a' ⋄ ⎕←f←+- ⋄ 5"()
+    assert.are.same({ "1 2\n3 4\n", "a", "┌┴┐\n+ -\n" }, texts)
   end)
 
   it("free their temporaries, and report their results to the collector", function()
@@ -236,7 +236,9 @@ describe("calls", function()
     for _, source in ipairs { "{1+∇⍵}0", "{1+⊃∇¨,⍵}0", "{1+⊃∇¨,⍵}0", "{1+∇⍵}0" } do
       assert.error_matches(workspace(source), "recursion is too deep")
     end
-    for _ = 1, 3 do collectgarbage() end
+    for _ = 1, 3 do
+      collectgarbage()
+    end
     assert.is_true(engine.memory_used() < 1e5)
   end)
 

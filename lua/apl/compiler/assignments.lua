@@ -65,6 +65,9 @@ function STORE.variable(generator, target, operand)
 end
 
 function STORE.syntax(generator, target, operand)
+  if target.class ~= "array" then
+    operand = generator:call(target.position, "Picture", { operand })
+  end
   generator:perform(target.position, "Output", { operand, tostring(target.row.glyph == "⍞") })
 end
 

@@ -219,8 +219,8 @@ local function atoms(binder, tokens, first, last)
   return list
 end
 
---- Reads the array that starts at list[i]: a strand, and any subscripts. These apply to the whole
---- strand, as in `1 2 3[i]`, unless its earlier items have their own, as in `a[i] b[j]`.
+--- Reads the array that starts at list[i]: a strand, and any subscripts. A subscript applies to all
+--- the items since the one before it, so `1 2 3[i]` is one of three, and `a[i] b[j]` is a pair.
 ---@param binder apl.Binder
 ---@param list apl.Node[]
 ---@param i integer
@@ -228,18 +228,17 @@ end
 ---@return apl.Node
 ---@return integer after
 local function read_array(binder, list, i, is_operand)
-  local items, subscripting = {}, false
+  local items, run = {}, {}
   while list[i] and (list[i].class == "array" or list[i].class == "brackets" and not is_operand) do
     if list[i].class == "array" then
-      items[#items + 1] = list[i]
-    elseif subscripting then
-      items[#items] = subscripted(items[#items], list[i])
+      run[#run + 1] = list[i]
     else
-      items, subscripting = { subscripted(strand(binder, items), list[i]) }, true
+      local array = run[1] and strand(binder, run) or table.remove(items)
+      items[#items + 1], run = subscripted(array, list[i]), {}
     end
     i = i + 1
   end
-  return strand(binder, items), i
+  return strand(binder, items[1] and table.move(run, 1, #run, #items + 1, items) or run), i
 end
 
 --- One of the two meanings of / ⌿ \ ⍀.

@@ -66,9 +66,10 @@ local function simple_target(binder, token, class)
   local position = token.position
   if token.type == "system" then
     local node = phrases.bind(binder, { token }, 1, 1)
-    if node.type ~= "variable" and node.type ~= "syntax" or class ~= "array" then
+    if node.type ~= "syntax" and (node.type ~= "variable" or class ~= "array") then
       binder:fail(position, token.text .. " cannot be assigned this")
     end
+    node.class = class
     return node
   end
   local is_argument = token.type == "argument"

@@ -108,6 +108,15 @@ return function(workspace, runtime, engine)
   ---@param cause string
   function runtime.Fail(code, cause) error(errors.new(code, cause), 0) end
 
+  --- The tree of a function or operator, as a character vector.
+  ---@param f function|table
+  ---@return apl.Value
+  function runtime.Picture(f)
+    return engine.import(
+      require("apl.trees").draw(workspace, type(f) == "table" and (f.call or f.get) or f)
+    )
+  end
+
   function runtime.NoResult() errors.raise(errors.VALUE, "no result was given") end
 
   --- Passes on the results of code that could have given a function.

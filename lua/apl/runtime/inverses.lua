@@ -3,14 +3,14 @@
 
 local errors = require "apl.errors"
 
---- Of the scans that have one, by operand.
+--- Of the scans that have one, by operand. Each is an operator whose operand is the axis.
 local SCANS = {
-  Add = "{⍵-(⍴⍵)↑0,⍵}",
-  Mul = "{⍵÷(⍴⍵)↑1,⍵}",
-  TestNE = "{⍵≠(⍴⍵)↑0,⍵}",
-  TestEq = "{⍵=(⍴⍵)↑1,⍵}",
-  Sub = "{(⍵-(⍴⍵)↑0,⍵)×⍤1⊢(⊃⌽⍴⍵)⍴1 ¯1}",
-  Div = "{(⍵÷(⍴⍵)↑1,⍵)*⍤1⊢(⊃⌽⍴⍵)⍴1 ¯1}",
+  Add = "{⍵-(⍴⍵)↑0,[⍺⍺]⍵}",
+  Mul = "{⍵÷(⍴⍵)↑1,[⍺⍺]⍵}",
+  TestNE = "{⍵≠(⍴⍵)↑0,[⍺⍺]⍵}",
+  TestEq = "{⍵=(⍴⍵)↑1,[⍺⍺]⍵}",
+  Sub = "{(⍵-(⍴⍵)↑0,[⍺⍺]⍵)×[⍺⍺](⍴⍵)[⍺⍺]⍴1 ¯1}",
+  Div = "{(⍵÷(⍴⍵)↑1,[⍺⍺]⍵)*[⍺⍺](⍴⍵)[⍺⍺]⍴1 ¯1}",
 }
 
 --- Of f⍨ as a monadic function.
@@ -115,14 +115,17 @@ function RULES.Commute(workspace, form, dyadic)
 end
 
 function RULES.Scan(workspace, form)
-  local source = not form.axis and SCANS[dyadic_name(workspace, form[1])]
-  return source and workspace.builtin(source) or nil
+  local engine, source = workspace.engine, SCANS[dyadic_name(workspace, form[1])]
+  if not source then return nil end
+  return function(right)
+    local rank = engine.measure(right)
+    if rank == 0 then return engine.Share(right) end
+    local axis = form.axis or engine.get "origin" + (form.operator == "Scan" and rank - 1 or 0)
+    return workspace.builtin(source)(axis)(right)
+  end
 end
 
-function RULES.Scan1(workspace, form)
-  local runtime, along_last = workspace.environment, RULES.Scan(workspace, form)
-  return along_last and runtime.Atop(runtime.Transpose, runtime.Atop(along_last, runtime.Transpose))
-end
+RULES.Scan1 = RULES.Scan
 
 ---@param workspace apl.Workspace
 ---@param form apl.Form of a primitive
