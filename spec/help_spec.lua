@@ -97,6 +97,13 @@ describe("help #once", function()
     }))
   end)
 
+  it("shows the source of a function of another workspace, when it is told which", function()
+    local workspace, printed = apl.new(), stub(_G, "print")
+    finally(function() printed:revert() end)
+    require "apl.help"(workspace "⌽⍵", workspace)
+    assert.stub(printed).was.called_with "⌽⍵"
+  end)
+
   it("shows the comment above a Lua function", function()
     --- Twice as much.
     local function double(x) return 2 * x end

@@ -43,7 +43,7 @@ describe("lua-apl at a terminal #once", function()
       terminal:shows "\ngo"
       terminal:keys "C-c"
       terminal:await(function() return terminal:at_prompt() end, "a prompt")
-      assert.matches("INTERRUPT", terminal:screen())
+      assert.matches("\nINTERRUPT", terminal:screen())
       terminal:enter("kept×+/⍳1e6", "\n3500003500000")
     end)
   end

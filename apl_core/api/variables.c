@@ -12,7 +12,7 @@ static const struct {
   bool whole;
 } variables[] = {
     [ORIGIN] = {"IO", 0, 1, true},           [TOLERANCE] = {"CT", 0, 0x1p-32, false},
-    [PRINT_PRECISION] = {"PP", 1, 34, true}, [DIVISION] = {"DIV", 0, 1, true},
+    [PRINT_PRECISION] = {"PP", 1, 17, true}, [DIVISION] = {"DIV", 0, 1, true},
     [SEED] = {"RL", 0, 0x1p53, true},
 };
 

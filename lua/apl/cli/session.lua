@@ -195,6 +195,8 @@ function Session:converse(read)
     local typed, entry = terminal.interruptibly(self.read_entry, self, read)
     if typed and entry then
       local ran, problem = terminal.interruptibly(self.run, self, entry)
+      -- The terminal has echoed ^C with no newline.
+      if not ran and tostring(problem):find "^INTERRUPT" then print() end
       if not ran then self:report(problem) end
     else
       print()

@@ -59,13 +59,18 @@ local function paragraph(heading, words)
   return table.concat(lines, "\n")
 end
 
+---@param value any
+---@return boolean
+local function is_workspace(value)
+  return type(getmetatable(value)) == "table" and Workspace.of(value) ~= nil
+end
+
 ---@param module table
 ---@return string
 local function contents(module)
   local names = {}
   for name in pairs(module) do names[#names + 1] = type(name) == "string" and name or nil end
-  local is_workspace = type(getmetatable(module)) == "table" and Workspace.of(module)
-  for _, topic in ipairs(is_workspace and topics or {}) do
+  for _, topic in ipairs(is_workspace(module) and topics or {}) do
     local unlisted = topic.name ~= "apl" and rawget(module, topic.name) == nil
     if unlisted then names[#names + 1] = topic.name end
   end
@@ -172,4 +177,6 @@ end
 
 ---@param topic any
 ---@param interface table? the workspace that was asked; by default, the module
-return function(topic, interface) print(text_of(topic, interface or apl)) end
+return function(topic, interface)
+  print(text_of(topic, is_workspace(interface) and interface or apl))
+end
