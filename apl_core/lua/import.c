@@ -13,7 +13,7 @@
 #include "lua/hosted.h"
 #include "primitives/arguments.h"
 
-enum { SOURCE = 1, SEEN = 3, FRAME_SLOTS = 4, NARROWED_FROM = 64 };
+enum { SOURCE = 1, SEEN = 3, FRAME_SLOTS = 4, NARROWED_FROM = 64, SURVEYED_TAIL = 4096 };
 
 typedef struct importer {
   lua_State *L;
@@ -66,33 +66,55 @@ static void survey_key(importer *from, survey *keys) {
               lua_isnumber(L, -2) ? luaL_tolstring(L, -2, NULL) : luaL_typename(L, -2));
 }
 
-/* Reads the leading numbers of a table into `numbers`, an INT64 vector that turns FLOAT at the
- * first float, and surveys all the keys on the way. Returns how many it read. */
-static int64_t read_numbers(importer *from, int table, apl_array *numbers, survey *keys) {
+/* Whether a traversal goes from this index straight to the next. */
+static bool is_followed_in_order(lua_State *L, int table, int64_t index) {
+  lua_pushinteger(L, index);
+  if (!lua_next(L, table)) return false;
+  bool in_order = lua_isinteger(L, -2) && lua_tointeger(L, -2) == index + 1;
+  lua_pop(L, 2);
+  return in_order;
+}
+
+/* Looks at the keys of a table whose first `known` items are there. A traversal costs more than the
+ * conversion, so it skips a long run that Lua stores in order. Lua's array part ends at a power of
+ * two, or at the size that it was made with, so those places are checked. */
+static survey survey_keys(importer *from, int table, int64_t known) {
   lua_State *L = from->L;
+  int64_t skipped = known > SURVEYED_TAIL ? known - SURVEYED_TAIL : 0;
+  for (int64_t index = 1; index < skipped; index *= 2)
+    if (!is_followed_in_order(L, table, index)) skipped = 0;
+  survey keys = {.highest = known};
+  if (skipped > 0)
+    lua_pushinteger(L, skipped);
+  else
+    lua_pushnil(L);
+  for (; lua_next(L, table); lua_pop(L, 1)) survey_key(from, &keys);
+  return keys;
+}
+
+/* Reads the leading numbers of a table into `numbers`, an INT64 vector that turns FLOAT at the
+ * first float. Returns how many it read. */
+static int64_t read_numbers(lua_State *L, int table, apl_array *numbers) {
+  enum { BATCH = 16 }; /* values are popped this many at a time */
   int64_t *integers = numbers->data;
   double *floats = numbers->data;
+  int top = lua_gettop(L);
   int64_t count = 0;
-  lua_pushnil(L);
-  bool more = lua_next(L, table);
-  for (; more && count < numbers->count; count++, lua_pop(L, 1), more = lua_next(L, table)) {
-    if (!lua_isinteger(L, -2) || lua_tointeger(L, -2) != count + 1) break;
-    if (numbers->type == APL_INT64 && lua_isinteger(L, -1)) {
-      integers[count] = lua_tointeger(L, -1);
-      continue;
-    }
-    if (lua_type(L, -1) != LUA_TNUMBER) break;
-    if (numbers->type == APL_INT64) {
+  for (; count < numbers->count && lua_rawgeti(L, table, count + 1) == LUA_TNUMBER; count++) {
+    if (numbers->type == APL_INT64 && !lua_isinteger(L, -1)) {
       for (int64_t i = 0; i < count; i++) {
         double converted = (double)integers[i];
         memcpy(&integers[i], &converted, sizeof converted);
       }
       numbers->type = APL_FLOAT;
     }
-    floats[count] = lua_tonumber(L, -1);
+    if (numbers->type == APL_INT64)
+      integers[count] = lua_tointeger(L, -1);
+    else
+      floats[count] = lua_tonumber(L, -1);
+    if (count % BATCH == BATCH - 1) lua_settop(L, top);
   }
-  keys->highest = count;
-  for (; more; lua_pop(L, 1), more = lua_next(L, table)) survey_key(from, keys);
+  lua_settop(L, top);
   return count;
 }
 
@@ -158,8 +180,8 @@ static bool start_table(importer *from) {
   apl_push_empty(L, from->engine);
   apl_array *numbers =
       hold(from, apl_new_vector(context, APL_INT64, (int64_t)lua_rawlen(L, table)));
-  survey keys = {0};
-  int64_t read = read_numbers(from, table, numbers, &keys);
+  int64_t read = read_numbers(L, table, numbers);
+  survey keys = survey_keys(from, table, read);
   int64_t shape[2];
   int rank = sequence_shape(from, table, keys, shape);
   if (rank == 0) {

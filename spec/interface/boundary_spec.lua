@@ -34,6 +34,18 @@ describe("values across the boundary", function()
     assert.error_matches(function() same { [0] = 1, 2 } end, "count from 1")
   end)
 
+  it("finds an item far past the end of a long run, however the table was filled", function()
+    for _, step in ipairs { 1, -1 } do
+      for _, count in ipairs { 5000, 8192, 8193, 20000 } do
+        local list = { [3 * count] = 0 }
+        for i = step > 0 and 1 or count, step > 0 and count or 1, step do
+          list[i] = i
+        end
+        assert.are.equal(3 * count, #same(list))
+      end
+    end
+  end)
+
   it("refuses a table that contains itself, and takes one that is deep or shared", function()
     local cycle, deep, shared = { 1 }, { 1 }, { 1, 2 }
     cycle[2] = { cycle }
