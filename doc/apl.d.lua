@@ -27,6 +27,7 @@
 ---3 2 1
 ---```
 ---@class apl
+---@field domain table<string, any> the parts of domains for overload, which & | ~ combine; help(apl.domain) lists them
 ---@field io apl.io CSV files, NumPy files, packed strings and plots; help(apl.io) lists its functions
 ---@field NaN number not a number
 ---@field _VERSION string the name and version of the module
@@ -69,6 +70,30 @@ function apl.new(options) end
 ---@param f function
 ---@param options? apl.register.Options
 function apl.register(name, f, options) end
+
+---@class apl.overload.Options
+---@field domain? table|function what it takes, made from apl.domain; by default anything
+---@field handler? function of (⍵, ⍺, what would run without it), or likewise of operands
+---@field help? string what help shows for it
+
+---`apl.overload(primitive, options)`: gives a primitive, by glyph or name, a handler for the arguments in a domain
+---```text
+---   apl.overload("⌈", {domain = apl.domain.text, handler = string.upper}) print(apl"⌈⍵""up")
+---UP
+---```
+---@param primitive string
+---@param options apl.overload.Options
+function apl.overload(primitive, options) end
+
+---`apl.stream(iterator)`: a coroutine, or what a generic for takes, as a lazy vector; see also ⎕COLLECT
+---```text
+---   print(apl"+/⍵×⍵"(apl.stream(("3 4"):gmatch"%d"):map(tonumber)))
+---25
+---```
+---@param iterator function|thread
+---@param ... any
+---@return table
+function apl.stream(iterator, ...) end
 
 ---`apl.lua(f)`: the Lua that a function compiled from APL runs
 ---```text
@@ -264,6 +289,15 @@ function apl.Circ(right, left) end
 ---@param right any ⍵
 ---@return any
 function apl.Clone(right) end
+
+---`⎕COLLECT ⍵`: all the items of the stream ⍵, as a vector; an array is unchanged
+---```text
+---   ⎕COLLECT 1 2 3
+---1 2 3
+---```
+---@param right any ⍵
+---@return any
+function apl.Collect(right) end
 
 ---`{⍺}f⍨⍵`: ⍵ f ⍺, or ⍵ f ⍵ with no ⍺; an array in place of f is the result
 ---```text

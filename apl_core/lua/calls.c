@@ -1,8 +1,8 @@
 /* Functions that run wholly in the core, as Lua functions of (right, left): primitives, what
  * operators derive from them, and fused chains.
  *
- * A call that the core cannot serve, because an argument is a stream or the workspace has handlers,
- * is diverted to Lua. */
+ * A call that the core cannot serve, because an argument is a stream or the function involves a
+ * primitive that has handlers, is diverted to Lua. */
 #include <string.h>
 
 #include "array/items.h"
@@ -15,6 +15,7 @@
 typedef struct native {
   apl_function *function;
   bool library;
+  bool diverted; /* always, since it has handlers */
 } native;
 
 static int finish_diverted(lua_State *L, int status, lua_KContext unused) {
@@ -62,28 +63,26 @@ static int run(lua_State *L, apl_engine *engine, const native *callee, apl_argum
 
 static int call_native(lua_State *L) {
   apl_engine *engine = apl_engine_of(L);
+  const native *callee = lua_touserdata(L, APL_EXTRA_INDEX);
   apl_arguments arguments;
-  if (engine->diverting || !apl_try_arguments(L, engine, &arguments, 1, 2, 1)) return divert(L);
-  return run(L, engine, lua_touserdata(L, APL_EXTRA_INDEX), &arguments);
+  if (callee->diverted || !apl_try_arguments(L, engine, &arguments, 1, 2, 1)) return divert(L);
+  return run(L, engine, callee, &arguments);
 }
 
 /* What the function at `index` runs, or NULL if it is not native. */
-static const native *to_native(lua_State *L, int index) {
+static native *to_native(lua_State *L, int index) {
   if (lua_tocfunction(L, index) != call_native) return NULL;
   lua_getupvalue(L, index, 3);
-  const native *found = lua_touserdata(L, -1);
+  native *found = lua_touserdata(L, -1);
   lua_pop(L, 1);
   return found->function ? found : NULL;
 }
 
-/* plain(f, right, left): calls a native function, and never diverts. */
-static int call_plain(lua_State *L) {
-  apl_engine *engine = apl_engine_of(L);
-  const native *callee = to_native(L, 1);
-  luaL_argexpected(L, callee, 1, "a native function");
-  apl_arguments arguments;
-  apl_take_arguments(L, engine, &arguments, 2, 2, 1);
-  return run(L, engine, callee, &arguments);
+/* divert(f): from now on, every call of a native function is diverted. Any other is left alone. */
+static int divert_always(lua_State *L) {
+  native *callee = to_native(L, 1);
+  if (callee) callee->diverted = true;
+  return 0;
 }
 
 static int finalize_native(lua_State *L) {
@@ -128,7 +127,7 @@ static int primitive(lua_State *L) {
   return return_native(L, engine, made, &axis);
 }
 
-/* derive(form, array, f, g, h): nothing unless every operand is native, and shallow enough. */
+/* derive(form, array, f, g, h): nothing unless the core can run every operand, at that depth. */
 static int derive(lua_State *L) {
   static const char *const forms[] = {"Reduce",    "Reduce1", "Scan",    "Scan1", "Constant",
                                       "Commute",   "Each",    "Outer",   "Key",   "Inner",
@@ -141,7 +140,8 @@ static int derive(lua_State *L) {
   lua_settop(L, OPERANDS + 2);
   for (int i = 0; i < 3 && !lua_isnil(L, OPERANDS + i); i++) {
     const native *operand = to_native(L, OPERANDS + i);
-    if (!operand || operand->function->depth >= APL_MAX_FUNCTION_DEPTH) return 0;
+    if (!operand || operand->diverted || operand->function->depth >= APL_MAX_FUNCTION_DEPTH)
+      return 0;
     operands[i] = operand->function;
     library |= operand->library;
   }
@@ -169,8 +169,7 @@ static int call_chain(lua_State *L) {
   apl_engine *engine = apl_engine_of(L);
   const apl_chain *chain = lua_touserdata(L, APL_EXTRA_INDEX);
   apl_arguments leaves;
-  if (engine->diverting ||
-      !apl_try_arguments(L, engine, &leaves, 1, chain->leaf_count, chain->leaf_count))
+  if (!apl_try_arguments(L, engine, &leaves, 1, chain->leaf_count, chain->leaf_count))
     return divert(L);
   int failed_step = 0;
   apl_array *result = apl_run_chain(engine->context, chain, leaves.arrays,
@@ -218,6 +217,6 @@ static int make_chain(lua_State *L) {
   return 1;
 }
 
-const luaL_Reg apl_call_functions[] = {{"primitive", primitive}, {"derive", derive},
-                                       {"plain", call_plain},    {"niladic", niladic},
-                                       {"chain", make_chain},    {NULL, NULL}};
+const luaL_Reg apl_call_functions[] = {{"primitive", primitive},  {"derive", derive},
+                                       {"divert", divert_always}, {"niladic", niladic},
+                                       {"chain", make_chain},     {NULL, NULL}};

@@ -140,11 +140,6 @@ static int locate(lua_State *L) {
   return 0;
 }
 
-static int divert(lua_State *L) {
-  apl_engine_of(L)->diverting = lua_toboolean(L, 1);
-  return 0;
-}
-
 static int memory_used(lua_State *L) {
   lua_pushinteger(L, (lua_Integer)apl_memory_used(apl_engine_of(L)->context));
   return 1;
@@ -164,14 +159,10 @@ static int close_engine(lua_State *L) {
 }
 
 int apl_open_engine(lua_State *L) {
-  static const luaL_Reg own_functions[] = {{"enter", enter},
-                                           {"limit", limit_time},
-                                           {"Poll", poll},
-                                           {"locate", locate},
-                                           {"divert", divert},
-                                           {"memory_used", memory_used},
-                                           {"context", context_address},
-                                           {NULL, NULL}};
+  static const luaL_Reg own_functions[] = {
+      {"enter", enter},   {"limit", limit_time},        {"Poll", poll},
+      {"locate", locate}, {"memory_used", memory_used}, {"context", context_address},
+      {NULL, NULL}};
   static const luaL_Reg *const families[] = {
       own_functions,         apl_value_functions,  apl_hosted_functions, apl_import_functions,
       apl_export_functions,  apl_call_functions,   apl_loop_functions,   apl_update_functions,

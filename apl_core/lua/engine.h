@@ -21,8 +21,7 @@ typedef struct apl_engine {
   apl_context *context; /* NULL once the engine is collected */
   lua_State *main;      /* the thread on which the core calls back */
   int pooled;
-  int callbacks; /* from the core, that are running now */
-  bool diverting;       /* primitives have handlers, so every call goes to the hook "divert" */
+  int callbacks;        /* from the core, that are running now */
   bool callback_failed; /* the hook table's "thrown" is the error to raise */
   bool lending;         /* the hook table's "lent" holds what metamethods have returned */
   size_t unreported;    /* bytes handed to the collector's care, and not yet reported to it */

@@ -7,6 +7,8 @@
 
 const char apl_value_tag[] = "apl.value";
 
+#define NOT_COLLECTED "a stream is not an array: collect it first, with ⎕COLLECT or :collect()"
+
 enum { WORK_OF_A_CALL = 64 };
 
 int apl_finalize_value(lua_State *L) {
@@ -68,8 +70,7 @@ static int fail_not_array(lua_State *L, apl_engine *engine, int index) {
   if (lua_isnoneornil(L, index)) return apl_throw(L, engine, APL_VALUE_ERROR, "a value is missing");
   if (lua_isfunction(L, index))
     return apl_throw(L, engine, APL_SYNTAX_ERROR, "a function stands where an array is needed");
-  if (lua_istable(L, index))
-    return apl_throw(L, engine, APL_DOMAIN_ERROR, "a stream is not an array: collect it first");
+  if (lua_istable(L, index)) return apl_throw(L, engine, APL_DOMAIN_ERROR, NOT_COLLECTED);
   if (apl_to_value(L, index))
     return apl_throw(L, engine, APL_VALUE_ERROR, "the array has been freed");
   return apl_throw(L, engine, APL_DOMAIN_ERROR, "a %s is not an array", luaL_typename(L, index));
@@ -157,7 +158,7 @@ bool apl_try_arguments(lua_State *L, apl_engine *engine, apl_arguments *argument
 void apl_take_arguments(lua_State *L, apl_engine *engine, apl_arguments *arguments, int first,
                         int count, int required) {
   if (!apl_try_arguments(L, engine, arguments, first, count, required))
-    apl_throw(L, engine, APL_DOMAIN_ERROR, "a stream is not an array: collect it first");
+    apl_throw(L, engine, APL_DOMAIN_ERROR, NOT_COLLECTED);
 }
 
 void apl_release_arguments(apl_arguments *arguments) {

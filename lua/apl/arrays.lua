@@ -114,6 +114,7 @@ end
 ---@param array any
 ---@return any
 function arrays.to_tables(workspace, array)
+  if workspace.streams[array] then array = array:collect() end
   if not core.is_array(array) then return array end
   local engine = workspace.engine
   local shape, boxed = engine.shape(array), select(3, engine.measure(array))

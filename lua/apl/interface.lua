@@ -10,8 +10,6 @@ local Workspace = require "apl.workspace"
 
 local interface = {}
 
-local MAX_INLINED_TOLERANCE = 2.0 ^ -32
-
 ---@param holds any
 ---@param what string
 ---@param wanted string
@@ -51,14 +49,8 @@ local function tolerance(setting)
         name,
         "nil or a small number that is not negative"
       )
-      local engine = workspace.engine
-      engine.set(setting, value or 0)
-      local inlining = engine.get "absolute_tolerance" == 0
-        and engine.get "tolerance" <= MAX_INLINED_TOLERANCE
-      if inlining ~= workspace.inlining then
-        workspace.inlining = inlining
-        workspace.recompile()
-      end
+      workspace.engine.set(setting, value or 0)
+      workspace:review_inlining()
     end,
   }
 end
@@ -140,6 +132,10 @@ function FUNCTIONS.register(workspace, name, f, options)
   workspace.recompile()
 end
 
+function FUNCTIONS.overload(workspace, ...) return require "apl.overloading".add(workspace, ...) end
+
+function FUNCTIONS.stream(workspace, ...) return require "apl.streams".new(workspace, ...) end
+
 local OPTIONS = {
   globals = "table",
   memory = "number",
@@ -216,8 +212,9 @@ end
 
 --- What is loaded only when it is asked for.
 local LAZY = {
-  help = function()
-    return function(...) return require "apl.help"(...) end
+  domain = function() return require "apl.overloading.domains".parts end,
+  help = function(_, apl)
+    return function(topic, asked) return require "apl.help"(topic, asked or apl) end
   end,
   io = function() return require "apl.io" end,
 }
@@ -266,7 +263,7 @@ function interface.new(host)
     __index = function(_, name)
       if CONTROLS[name] then return CONTROLS[name].get(workspace) end
       if name ~= nil and name == name then
-        rawset(apl, name, LAZY[name] and LAZY[name](workspace) or library[name])
+        rawset(apl, name, LAZY[name] and LAZY[name](workspace, apl) or library[name])
       end
       return rawget(apl, name)
     end,

@@ -233,7 +233,7 @@ local function operator(workspace, row)
     then
       errors.raise(errors.DOMAIN, "%s needs one function and one array, or two functions", name)
     end
-    return workspace.export_function(workspace.environment[name](f, g), true)
+    return workspace.export_function(workspace.user_environment[name](f, g), true)
   end
   return function(left, right) return workspace.call(derive, left, right) end
 end
@@ -244,8 +244,11 @@ end
 ---@return function
 local function ordinary(workspace, name, entry)
   local row = entry.monadic or entry.dyadic
-  local f = row.native and workspace.primitive(entry, true) or rawget(workspace.environment, name)
-  if VARIANTS[name] then f = VARIANTS[name](workspace, f) end
+  local builtin = not row.native and rawget(workspace.environment, name) or nil
+  if VARIANTS[name] then
+    builtin = VARIANTS[name](workspace, row.native and workspace.primitive(entry, true) or builtin)
+  end
+  local f = workspace.overloadable(entry, true, builtin)
   local needs_left = not entry.monadic and name ~= "Rerank"
   local import = workspace.import
 
@@ -267,6 +270,22 @@ local function ordinary(workspace, name, entry)
   return workspace.pair(function(...) return workspace.call(run, select("#", ...), ...) end, f)
 end
 
+--- A function of the host's own values, which handlers can take over if it has a glyph.
+---@param workspace apl.Workspace
+---@param name string
+---@param entry apl.Entry
+---@return function
+local function direct(workspace, name, entry)
+  local function run(...)
+    if workspace.overloaded and entry.glyph then
+      local function builtin(right, left) return DIRECT[name](workspace, right, left) end
+      return workspace.overloaded:call_with_host_values(entry.glyph, builtin, ...)
+    end
+    return DIRECT[name](workspace, ...)
+  end
+  return function(...) return workspace.call(run, ...) end
+end
+
 --- A workspace's library.
 ---@param workspace apl.Workspace
 ---@return table<string, function>
@@ -277,7 +296,7 @@ function library.new(workspace)
       if library.ALIASES[name] then
         made[name] = made[library.ALIASES[name]]
       elseif DIRECT[name] then
-        made[name] = function(...) return workspace.call(DIRECT[name], workspace, ...) end
+        made[name] = direct(workspace, name, entry)
       elseif entry and entry.operator then
         made[name] = operator(workspace, entry.operator)
       elseif entry and entry.niladic then

@@ -10,11 +10,11 @@ local scopes = require "apl.scopes"
 ---@class apl.Workspace
 ---@field engine table the core's functions, for this workspace's context
 ---@field hooks table what the core calls back
----@field environment table of generated code
+---@field environment table the runtime, in which its own APL source runs
+---@field user_environment table of all other generated code: the same, but open to handlers
 ---@field scope apl.Scope the outermost
 ---@field registry table<string, { value: function, class: apl.Class, help: string? }>
 ---@field forms table<function, apl.Form>
----@field streams table<any, apl.Value> by the objects that the host has for them
 ---@field global fun(name: string): any
 ---@field set_global fun(name: string, value: any)
 ---@field writable boolean? whether APL may change the host's tables
@@ -24,7 +24,7 @@ local scopes = require "apl.scopes"
 ---@field seconds number?
 ---@field polling boolean? whether generated code looks at the clock
 ---@field inlining boolean whether generated code may do arithmetic in Lua
----@field overloaded boolean? whether any primitive has a handler
+---@field overloaded apl.Overloads? the handlers of primitives, once there are any
 ---@field generation integer rises when compiled code must be forgotten
 ---@field boxed boolean? whether ⎕← draws boxes
 ---@field format string? library mode's _format
@@ -35,6 +35,12 @@ Workspace.__index = Workspace
 
 --- The key, in an interface's metatable, of its workspace.
 Workspace.KEY = {}
+
+--- What is behind each object that the host has for a stream. Any workspace can read it.
+---@type table<table, apl.Handle>
+Workspace.streams = setmetatable({}, { __mode = "k" })
+
+local MAX_INLINED_TOLERANCE = 2.0 ^ -32
 
 ---@param interface table
 ---@return apl.Workspace
@@ -47,7 +53,7 @@ function Workspace.new(host)
   self.hooks, self.environment, self.registry = {}, {}, {}
   self.engine = core.open(self.hooks, host.memory)
   self.scope = { [2] = { kind = "workspace" } }
-  self.forms, self.streams = setmetatable({}, { __mode = "k" }), setmetatable({}, { __mode = "k" })
+  self.forms = setmetatable({}, { __mode = "k" })
   self.polling, self.inlining = (host.seconds or host.memory) ~= nil, true
   self.generation, self.strictness = 0, 3
   install_runtime(self)
@@ -151,6 +157,17 @@ function Workspace:lua_of(f)
     errors.raise(errors.DOMAIN, "the function was not compiled from APL source here")
   end
   return (self.version_of(form).text:gsub("\n\t", ""))
+end
+
+--- Decides again whether Lua's arithmetic gives what the primitives would, after a change in a
+--- setting that bears on it.
+function Workspace:review_inlining()
+  local inlining = not self.overloaded
+    and self.engine.get "absolute_tolerance" == 0
+    and self.engine.get "tolerance" <= MAX_INLINED_TOLERANCE
+  if inlining == self.inlining then return end
+  self.inlining = inlining
+  self.recompile()
 end
 
 --- Makes generated code stop for apl_interrupt, as it does for a time limit.

@@ -27,6 +27,8 @@ local function mentioned(node, times)
   return node
 end
 
+local call
+
 ---@param callee apl.Node a derived function with no effects of its own
 ---@param right apl.Node
 ---@param left apl.Node?
@@ -34,18 +36,18 @@ end
 local function expand(callee, right, left)
   local operator, f, g, h = callee.operator, callee[1], callee[2], callee[3]
   if operator == "Atop" or operator == "Rank" and g.class == "function" then
-    return idioms.call(f, idioms.call(g, right, left))
+    return call(f, call(g, right, left))
   elseif operator == "Compose" and f.class == "array" then
-    return not left and is_simple(f) and idioms.call(g, right, f) or nil
+    return not left and is_simple(f) and call(g, right, f) or nil
   elseif operator == "Compose" and g.class == "function" then
-    return is_simple(left) and not g.impure and idioms.call(f, idioms.call(g, right), left) or nil
+    return is_simple(left) and not g.impure and call(f, call(g, right), left) or nil
   elseif operator == "Fork" and f.class == "array" then
-    return is_simple(f) and not h.impure and idioms.call(g, idioms.call(h, right, left), f) or nil
+    return is_simple(f) and not h.impure and call(g, call(h, right, left), f) or nil
   elseif operator == "Fork" and is_simple(right) and is_simple(left) and not callee.impure then
-    return idioms.call(
+    return call(
       g,
-      idioms.call(h, right, left),
-      idioms.call(f, mentioned(right, 1), mentioned(left, 1))
+      call(h, right, left),
+      call(f, mentioned(right, 1), mentioned(left, 1))
     )
   end
   return nil
@@ -55,12 +57,21 @@ end
 ---@param right apl.Node
 ---@param left apl.Node?
 ---@return apl.Node
-function idioms.call(callee, right, left)
+function call(callee, right, left)
   -- After ⍺←⊢, the call in `⍺ f ⍵` is still the last thing that a dfn does.
   local absent = callee.variable and callee.variable.is_identity
   if absent and not left and right.type == "call" then return right end
   local expanded = callee.type == "derived" and not callee.effects and expand(callee, right, left)
   return expanded or nodes.call(callee, right, left)
+end
+
+---@param binder apl.Binder
+---@param callee apl.Node
+---@param right apl.Node
+---@param left apl.Node?
+---@return apl.Node
+function idioms.call(binder, callee, right, left)
+  return (binder.names.workspace.overloaded and nodes.call or call)(callee, right, left)
 end
 
 --- "Up" or "Down", if `indices` is the grade of the same name as `array`.

@@ -63,7 +63,7 @@ local function apply_last_function(binder, steps)
     and not names.body.dynamic
   then
     local right = argument "⍵"
-    last.value = right and idioms.call(callee, right, argument "⍺") or callee
+    last.value = right and idioms.call(binder, callee, right, argument "⍺") or callee
   end
 end
 
@@ -265,7 +265,8 @@ function compiler.compile(workspace, body, scope, kinds, retry)
   version_count = version_count + 1
   local name = compiler.CHUNK_PREFIX .. version_count
   local text, sites = place_sites(assemble(generator, kinds), generator.sites)
-  local chunk, complaint = load(text, name, "t", workspace.environment)
+  local environment = body.source.builtin and workspace.environment or workspace.user_environment
+  local chunk, complaint = load(text, name, "t", environment)
   if not chunk then
     local cause = "the code is beyond Lua's limits: " .. tostring(complaint):gsub("^.-:%d+: ", "")
     error(errors.at(body.source, body.statements[1].tokens[1].position, errors.LIMIT, cause), 0)

@@ -405,7 +405,7 @@ local function apply(binder, items)
       binder:fail(value.position, "two arrays have no function between them")
     end
     left = left and left.class == "array" and left or nil
-    value, i = idioms.call(callee, value, left), i - (left and 2 or 1)
+    value, i = idioms.call(binder, callee, value, left), i - (left and 2 or 1)
   end
   return value
 end

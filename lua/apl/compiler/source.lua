@@ -5,6 +5,7 @@ local errors = require "apl.errors"
 ---@class apl.Source
 ---@field text string
 ---@field name string? of its file
+---@field builtin boolean? whether it is part of the runtime, and so closed to handlers
 
 local source = { MAX_BYTES = 4 << 20 }
 

@@ -88,8 +88,9 @@ local function glyphs()
 end
 
 ---@param list (apl.Row|apl.Topic)[]
+---@param workspace apl.Workspace? whose handlers to list
 ---@return string
-local function explain(list)
+local function explain(list, workspace)
   local lines, typed = {}, {}
   for number, entry in ipairs(list) do
     local label = #list > 1 and number .. ". " or ""
@@ -100,6 +101,7 @@ local function explain(list)
     lines[#lines + 1] = ("       " .. entry.example):gsub("\n", "\n       ")
     lines[#lines + 1] = ("    " .. entry.result):gsub("\n", "\n    ")
   end
+  if workspace and workspace.overloaded then lines[#lines + 1] = workspace.overloaded:help(list) end
   for _, entry in ipairs(list) do
     local keys, name = keyboard.typing(entry.glyph or "")
     if keys and not typed[keys] then
@@ -134,7 +136,7 @@ local function of_function(f, interface)
       if rawget(module, topic.name) == f then return explain { topic } end
     end
     for _, name in ipairs(library.names()) do
-      if module("@" .. name) == f then return explain(entries[name]) end
+      if module("@" .. name) == f then return explain(entries[name], Workspace.of(module)) end
     end
   end
   return of_own_function(f, Workspace.of(interface))
@@ -149,7 +151,7 @@ local function of_word(word, interface)
   local registered, single = workspace.registry[word], utf8.len(word) == 1
   if registered then return of_own_function(registered.host, workspace) end
   local found = entries[word] or single and entries[select(3, tokens.scan(word, 1))]
-  if found then return explain(found) end
+  if found then return explain(found, workspace) end
   if word == "keys" then return keyboard.picture() end
   if word == "glyphs" then return glyphs() end
   for _, class in ipairs { "function", "operator" } do
@@ -158,7 +160,7 @@ local function of_word(word, interface)
     end
   end
   local meant, distance = nearest(word, entries)
-  if distance == 0 then return explain(entries[meant]) end
+  if distance == 0 then return explain(entries[meant], workspace) end
   if single then return ("There is no help for %s.\n%s"):format(word, glyphs()) end
   return ("There is no help for %s. Did you mean %s?"):format(word, meant)
 end

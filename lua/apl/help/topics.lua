@@ -57,6 +57,37 @@ return {
     result = "2 3",
   },
   {
+    name = "overload",
+    usage = "apl.overload(primitive, options)",
+    help = "gives a primitive, by glyph or name, a handler for the arguments in a domain",
+    parameters = { { "primitive", "string" }, { "options", "apl.overload.Options" } },
+    options = {
+      { "domain", "table|function", "what it takes, made from apl.domain; by default anything" },
+      { "handler", "function", "of (⍵, ⍺, what would run without it), or likewise of operands" },
+      { "help", "string", "what help shows for it" },
+    },
+    example = 'apl.overload("⌈", {domain = apl.domain.text, handler = string.upper}) '
+      .. 'print(apl"⌈⍵""up")',
+    result = "UP",
+  },
+  {
+    name = "domain",
+    usage = "apl.domain",
+    help = "the parts of domains for overload, which & | ~ combine; help(apl.domain) lists them",
+    type = "table<string, any>",
+    example = "print(apl.domain.left(apl.domain.integer | apl.domain.text))",
+    result = "left (integer or text)",
+  },
+  {
+    name = "stream",
+    usage = "apl.stream(iterator)",
+    help = "a coroutine, or what a generic for takes, as a lazy vector; see also ⎕COLLECT",
+    parameters = { { "iterator", "function|thread" }, { "...", "any" } },
+    returns = "table",
+    example = 'print(apl"+/⍵×⍵"(apl.stream(("3 4"):gmatch"%d"):map(tonumber)))',
+    result = "25",
+  },
+  {
     name = "lua",
     usage = "apl.lua(f)",
     help = "the Lua that a function compiled from APL runs",

@@ -36,7 +36,7 @@ local HERE = "boundary%.lua:%d+: attempt to"
 ---@param engine table
 return function(workspace, runtime, engine)
   local forms, hooks, seconds = workspace.forms, workspace.hooks, workspace.seconds
-  local import, export = engine.import, engine.export
+  local import, export, streams = engine.import, engine.export, workspace.streams
 
   local function weak_keys() return setmetatable({}, { __mode = "k" }) end
   local deadlines, deadline = weak_keys(), nil
@@ -94,7 +94,8 @@ return function(workspace, runtime, engine)
   ---@return apl.Value
   function workspace.import(value, library)
     if type(value) == "number" then return value end
-    return workspace.streams[value] or import(value, library or workspace.string_scalars)
+    if streams[value] then return streams[value]:import(workspace, library) end
+    return import(value, library or workspace.string_scalars)
   end
 
   --- An APL value, function or operator for the host.
@@ -105,7 +106,9 @@ return function(workspace, runtime, engine)
     local kind = type(value)
     if kind == "userdata" then return export(value) end
     if kind == "function" then return workspace.export_function(value, library) end
-    return kind == "table" and (value.outer or workspace.export(value.call or value.get)) or value
+    if kind ~= "table" then return value end
+    if value.start then return require "apl.streams".export(value) end
+    return workspace.export(value.call or value.get) or value
   end
 
   --- The text of a character vector or a string.

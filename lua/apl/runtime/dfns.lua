@@ -260,8 +260,11 @@ return function(workspace, runtime, engine)
   ---@param text string
   ---@return any
   function workspace.builtin(text)
-    builtins[text] = builtins[text]
-      or runtime.Evaluate(workspace.parse(text, "expression"), workspace.scope)
+    if not builtins[text] then
+      local body = workspace.parse(text, "expression")
+      body.source.builtin = true
+      builtins[text] = runtime.Evaluate(body, workspace.scope)
+    end
     return builtins[text]
   end
 end

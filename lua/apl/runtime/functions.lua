@@ -1,7 +1,13 @@
 --- Primitive functions, made when first named, and the fused chains of them.
+---
+--- Each primitive exists twice. The one in the runtime is always the built-in one, so the runtime
+--- can rely on it. The one in the user's environment, and in the library, is open to handlers.
 
 local errors = require "apl.errors"
 local primitives = require "apl.primitives"
+
+--- Loaded when first needed.
+local function streams() return require "apl.streams.functions" end
 
 ---@param workspace apl.Workspace
 ---@param runtime table
@@ -9,7 +15,6 @@ local primitives = require "apl.primitives"
 return function(workspace, runtime, engine)
   local forms = workspace.forms
   local Own, Move, Free, Discard = engine.Own, engine.Move, engine.Free, engine.Discard
-  local made = {}
 
   --- A function with these valences, written in the core.
   ---@param entry apl.Entry
@@ -24,17 +29,75 @@ return function(workspace, runtime, engine)
     return f
   end
 
+  --- A primitive function that handlers can take over.
+  ---@param entry apl.Entry
+  ---@param library boolean?
+  ---@param builtin apl.Function? what it otherwise does, if that is written in Lua
+  ---@return apl.Function
+  function workspace.overloadable(entry, library, builtin)
+    if not builtin then
+      local f = workspace.primitive(entry, library)
+      forms[f].glyph = entry.glyph
+      if workspace.overloaded then workspace.overloaded:review(f) end
+      return f
+    end
+    local function open(right, left, scope)
+      if not workspace.overloaded then return builtin(right, left, scope) end
+      local function in_scope(w, a) return builtin(w, a, scope) end
+      return workspace.overloaded:call(entry.glyph, library, in_scope, right, left)
+    end
+    forms[open] = forms[builtin]
+    return open
+  end
+
+  --- A primitive operator that handlers can take over, even in what it has already derived.
+  ---@param operator function
+  ---@return function
+  local function overloadable_operator(operator)
+    local row = forms[operator].row
+    local function derive(f, g)
+      local derived = operator(f, g)
+      local form = forms[derived]
+      if not form.plain then
+        local plain = derived
+        function derived(right, left) return (form.handled or plain)(right, left) end
+      end
+      forms[derived], form.derived_by = form, row
+      if workspace.overloaded then workspace.overloaded:review(derived) end
+      return derived
+    end
+    forms[derive] = forms[operator]
+    return derive
+  end
+
+  ---@param entry apl.Entry?
+  ---@return boolean?
+  local function is_native(entry) return entry and (entry.monadic or entry.dyadic).native end
+
   setmetatable(runtime, {
     __index = function(_, name)
       local entry, value = primitives.function_named(name), nil
-      if entry and (entry.monadic or entry.dyadic).native then
-        made[entry] = made[entry] or workspace.primitive(entry)
-        value = made[entry]
+      if is_native(entry) then
+        value = workspace.primitive(entry)
       elseif primitives.by_name[name] and primitives.by_name[name].niladic then
         local number = primitives.by_name[name].niladic.number
         function value() return engine.niladic(number) end
       end
       runtime[name] = value
+      return value
+    end,
+  })
+
+  workspace.user_environment = setmetatable({}, {
+    __index = function(environment, name)
+      local entry = primitives.function_named(name)
+      local value = is_native(entry) and workspace.overloadable(entry) or runtime[name]
+      if entry and entry.glyph and value and not is_native(entry) then
+        value = workspace.overloadable(entry, false, value)
+      elseif forms[value] and forms[value].row then
+        value = overloadable_operator(value)
+      end
+      environment[name] = value
       return value
     end,
   })
@@ -46,18 +109,16 @@ return function(workspace, runtime, engine)
     runtime[name], forms[f] = f, { entry = primitives.function_named(name) }
   end
 
-  --- Calls a primitive that the core has diverted. Streams and handlers replace this.
-  ---@param _ apl.Form
-  ---@param f apl.Function
-  ---@param right apl.Value
-  ---@param left apl.Value?
-  ---@return apl.Value
-  function workspace.dispatch(_, f, right, left) return engine.plain(f, right, left) end
-
+  --- Makes a call that the core has turned away, because of a stream or a handler.
   function workspace.hooks.divert(f, ...)
     local form = forms[f]
-    if form.plain then return form.plain(...) end
-    return workspace.dispatch(form, f, ...)
+    if form.plain then return (form.handled or form.plain)(...) end
+    local right, left = ...
+    if type(right) == "table" or type(left) == "table" then
+      return streams().apply_primitive(workspace, f, right, left)
+    end
+    local overloads = workspace.overloaded
+    return overloads:call(form.glyph, form.library, overloads:builtin(f), right, left)
   end
 
   --- A chain's steps one at a time.
@@ -148,6 +209,11 @@ return function(workspace, runtime, engine)
     Discard(right)
     return last
   end
+
+  workspace.define("Collect", function(right, left)
+    if left then errors.raise(errors.SYNTAX, "⎕COLLECT takes no left argument") end
+    return type(right) == "table" and streams().collect(workspace, right) or engine.Share(right)
+  end)
 
   workspace.define("Pass", function(right, left)
     Discard(right, left)

@@ -16,6 +16,11 @@
 ---@field axis apl.Value?
 ---@field operator string|function|nil that derived it from the operands in [1], [2] and [3]
 ---@field plain apl.Function? the same function written in Lua, if it is native
+---@field glyph string? of a native primitive that is open to handlers
+---@field derived_by apl.Row? the primitive operator, if it is open to handlers
+---@field diverted boolean? whether a handler may have a part in it
+---@field handled apl.Function? what runs in its place, if its operator has handlers
+---@field builtin apl.Function? the same function with no handlers
 ---@field body apl.Body? of a dfn, a dop or a chunk
 ---@field host function? the Lua function that it calls
 ---@field class apl.Class? of an operator

@@ -71,6 +71,15 @@ return function(workspace, runtime, engine)
     return right, shy
   end
 
+  --- Whether a reduction has nothing to call its operand on.
+  ---@param right apl.Value
+  ---@param window apl.Value?
+  ---@return boolean
+  local function has_no_items(right, window)
+    return select(2, measure(right)) == 0
+      or window ~= nil and select(2, measure(window)) == 1 and engine.item(window, 1) == 0
+  end
+
   --- An operator that is one of the core's loops, with an array operand or an axis if it takes one.
   ---@param name string
   ---@return function
@@ -82,7 +91,10 @@ return function(workspace, runtime, engine)
         or { operator = name, f, array }
       return derived(form, function(right, left)
         if type(right) == "table" or type(left) == "table" then
-          return workspace.over_stream(form, right, left)
+          return require "apl.streams.functions".apply_derived(workspace, form, right, left)
+        elseif workspace.overloaded and name:find "^Reduce" and has_no_items(right, left) then
+          local builtin = workspace.overloaded:builtin(f) -- which knows its identity
+          if builtin ~= f then return runtime[name](builtin, array)(right, left) end
         end
         if
           not takes_axis
@@ -97,10 +109,6 @@ return function(workspace, runtime, engine)
         return drive(f, loop(name, right, left, array))
       end, engine.derive(name, array, f))
     end
-  end
-
-  function workspace.over_stream()
-    errors.raise(errors.DOMAIN, "a stream is not an array: collect it first")
   end
 
   for _, name in ipairs(LOOPS) do

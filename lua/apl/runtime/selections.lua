@@ -41,7 +41,7 @@ local function decompose(workspace, steps, f, left)
   local row = form.entry and form.entry[left and "dyadic" or "monadic"]
   local name = row and row.name
   steps[#steps + 1] = {
-    f = f,
+    f = workspace.overloaded and workspace.overloaded:builtin(f) or f,
     left = left,
     form = form,
     deep = operator == "Each" and operator

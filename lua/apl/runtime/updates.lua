@@ -51,9 +51,9 @@ return function(workspace, runtime, engine)
   ---@return integer?
   local function scalar_op(f)
     if not f then return 0 end
-    local form = not workspace.overloaded and workspace.forms[f]
-    return form and form.entry and not form.axis and form.entry.dyadic and form.entry.dyadic.scalar
-      or nil
+    local form = workspace.forms[f]
+    local row = form and not (form.axis or form.diverted) and form.entry and form.entry.dyadic
+    return row and row.scalar or nil
   end
 
   --- The new values for target[subscripts] f←value, an item at a time, so that a repeated index
