@@ -276,14 +276,7 @@ describe("a stream", function()
     assert.are.equal(120, apl.new { globals = { s = doubled } } "+/s×s"())
   end)
 
-  it("is collected and reduced across many blocks", function()
-    for _, count in ipairs { 1023, 1024, 1025, 3000 } do
-      assert.are.equal(count * (count + 1) // 2, apl "+/⍵"(upto(count)))
-    end
-    assert.are.equal(
-      1,
-      apl "f←{+/{0=1025|⍵:⍵ 0 ⋄ ⍵}¨⍵} ⋄ (f ⍵)≡f ⍳3000"(upto(3000))
-    )
+  it("is collected across many blocks", function()
     assert.are.equal(1, apl "(⍳2048)≡⎕COLLECT ⍵"(upto(2048)))
     assert.are.equal(1, apl "(⍳¨3|⍳2500)≡2500↑⍳¨3|⍵"(upto(math.huge)))
   end)

@@ -172,6 +172,7 @@ local function text_of(topic, interface)
   if topic == nil then return OVERVIEW end
   if type(topic) == "string" then return of_word(topic, interface) end
   if type(topic) == "function" then return of_function(topic, interface) end
+  if Workspace.streams[topic] then return explain(entries.stream) end
   if type(topic) == "table" then return contents(topic) end
   if not require("apl_core").is_array(topic) then return "a Lua " .. type(topic) end
   return "an array of shape " .. (topic.rank > 0 and table.concat(topic.shape, " ") or "⍬")

@@ -198,15 +198,6 @@ for glyph in ("+ × ⌈ ⌊ ∧ ∨ , ⍪ ⊣ ⊢ ∩"):gmatch "%S+" do
   ASSOCIATIVE[glyph] = true
 end
 
---- The glyph of a function that is a primitive with no axis and no handlers.
----@param workspace apl.Workspace
----@param f apl.Function
----@return string?
-local function plain_glyph(workspace, f)
-  local form = workspace.forms[f] or {}
-  return not (form.diverted or form.axis) and form.entry and form.entry.glyph or nil
-end
-
 --- The function of (item, result so far) that continues f/ from the left, for one pass. A function
 --- that is not made from a primitive is taken to be associative.
 ---@param workspace apl.Workspace
@@ -214,7 +205,8 @@ end
 ---@return apl.Function
 local function folding(workspace, f)
   local runtime, forms = workspace.environment, workspace.forms
-  local form, glyph = forms[f] or {}, plain_glyph(workspace, f)
+  local form = forms[f] or {}
+  local glyph = not (form.diverted or form.axis) and form.entry and form.entry.glyph
   if glyph == "-" then
     local subtracts = false
     return function(item, total)
@@ -236,28 +228,6 @@ local function folding(workspace, f)
   return f
 end
 
---- The primitives that the core reduces with a kernel, and that cannot fail on real numbers.
-local BY_BLOCKS = { ["+"] = true, ["⌈"] = true, ["⌊"] = true }
-
---- A reader that gives, for each run of real numbers, only their reduction.
----@param workspace apl.Workspace
----@param reduction apl.Function
----@param read apl.Reader
----@return apl.Reader
-local function by_blocks(workspace, reduction, read)
-  local held, ended
-  return function()
-    local block, count, item = {}, 0, held or not ended and read() or nil
-    while count < BLOCK and type(item) == "number" do
-      count = count + 1
-      block[count], item = item, read()
-    end
-    ended = item == nil
-    held = count > 0 and item or nil
-    return count > 0 and reduction(workspace.engine.Vector(block)) or item
-  end
-end
-
 ---@param workspace apl.Workspace
 ---@param f apl.Function
 ---@param stream apl.Stream
@@ -266,10 +236,8 @@ local function reduce(workspace, f, stream)
   local runtime, fold = workspace.environment, folding(workspace, f)
   local reading <close> = graph.reading()
   local read = reading:open(workspace, stream)
-  local reduction = runtime.Reduce(f)
-  if BY_BLOCKS[plain_glyph(workspace, f)] then read = by_blocks(workspace, reduction, read) end
   local total = read()
-  if not total then return reduction(runtime.Zilde()) end
+  if not total then return runtime.Reduce(f)(runtime.Zilde()) end
   for item in read do
     total = fold(item, total) or runtime.NoResult()
   end
