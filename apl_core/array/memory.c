@@ -11,17 +11,6 @@
 
 #include "array/context.h"
 
-#if defined(__SANITIZE_ADDRESS__)
-#define SANITIZED 1
-#elif defined(__has_feature)
-#if __has_feature(address_sanitizer)
-#define SANITIZED 1
-#endif
-#endif
-#ifndef SANITIZED
-#define SANITIZED 0
-#endif
-
 typedef struct apl_block {
   _Alignas(16) size_t size; /* with this header */
   struct apl_block *next;   /* while it is cached */
@@ -57,7 +46,7 @@ void apl_memory_start(apl_memory *memory, apl_allocator allocator, void *user, s
   memory->allocator = allocator;
   memory->user = user;
   memory->limit = limit ? limit : SIZE_MAX;
-  memory->caching = !allocator && !SANITIZED;
+  memory->caching = !allocator && !APL_SANITIZED;
 }
 
 static void give_back(apl_memory *memory, void *block, size_t size) {

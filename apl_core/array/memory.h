@@ -4,6 +4,17 @@
 
 #include "apl.h"
 
+#if defined(__SANITIZE_ADDRESS__)
+#define APL_SANITIZED 1
+#elif defined(__has_feature)
+#if __has_feature(address_sanitizer)
+#define APL_SANITIZED 1
+#endif
+#endif
+#ifndef APL_SANITIZED
+#define APL_SANITIZED 0
+#endif
+
 enum { APL_SIZE_CLASSES = 176 };
 
 typedef struct apl_memory {

@@ -61,6 +61,7 @@ int apl_raise_at(lua_State *L, apl_engine *engine, int step) {
     apl_push_hook(L, "thrown");
     return lua_error(L);
   }
+  engine->was_full |= engine->context->error == APL_WS_FULL;
   apl_push_hook(L, "error");
   lua_pushinteger(L, engine->context->error);
   lua_pushstring(L, engine->context->message);
@@ -70,8 +71,10 @@ int apl_raise_at(lua_State *L, apl_engine *engine, int step) {
 }
 
 static void collect(apl_engine *engine) {
+  bool paying = engine->account && apl_set_paying(engine->account, false); /* for finalizers */
   lua_gc(engine->main, LUA_GCCOLLECT);
   if (!engine->context) return;
+  if (paying) apl_set_paying(engine->account, true);
   size_t used = engine->context->memory.used;
   int heap_kilobytes = lua_gc(engine->main, LUA_GCCOUNT); /* negative inside a finalizer */
   size_t heap = heap_kilobytes > 0 ? (size_t)heap_kilobytes << 10 : 0;
@@ -79,12 +82,26 @@ static void collect(apl_engine *engine) {
   engine->unreported = 0;
 }
 
-static void reclaim(void *engine) { collect(engine); }
+/* What has a finalizer goes in the second collection, and each frees half of a stack's spare
+ * frames. */
+void apl_reclaim(apl_engine *engine) {
+  size_t before = SIZE_MAX;
+  for (collect(engine); engine->context && engine->context->memory.outside > 0; collect(engine)) {
+    size_t after = engine->context->memory.outside;
+    if (after + engine->context->memory.limit / 64 >= before) return;
+    before = after;
+  }
+}
+
+static void reclaim(void *engine) { apl_reclaim(engine); }
 
 apl_engine *apl_engine_prepare(lua_State *L, apl_engine *engine) {
   if (engine->context && engine->context->memory.used >= engine->collect_at) collect(engine);
   while (engine->pooled < APL_POOL_RESERVE) apl_add_to_pool(L, engine);
-  if (!engine->context) luaL_error(L, "this APL workspace has been collected");
+  if (!engine->context) {
+    lua_pushliteral(L, "VALUE ERROR: the workspace has been collected");
+    lua_error(L);
+  }
   return engine;
 }
 
@@ -100,27 +117,6 @@ static int enter(lua_State *L) {
     lua_gc(L, LUA_GCSTEP, kilobytes > INT_MAX ? INT_MAX : (int)kilobytes);
   }
   return 0;
-}
-
-/* limit(deadline, seconds): sets and returns the earlier of a deadline and a time from now. With
- * neither, there is no limit. */
-static int limit_time(lua_State *L) {
-  apl_context *context = apl_engine_of(L)->context;
-  double deadline = luaL_optnumber(L, 1, 0);
-  apl_set_deadline(context, luaL_optnumber(L, 2, 0));
-  if (deadline > 0 && (context->deadline == 0 || deadline < context->deadline))
-    context->deadline = deadline;
-  lua_pushnumber(L, context->deadline);
-  return 1;
-}
-
-/* Poll(): raises if the work must stop, and otherwise gives the fuel for the next stretch. */
-static int poll(lua_State *L) {
-  enum { FUEL = 20000 };
-  apl_engine *engine = apl_engine_of(L);
-  if (!apl_poll_now(engine->context)) return apl_raise(L, engine);
-  lua_pushinteger(L, FUEL);
-  return 1;
 }
 
 /* locate(prefix): the chunk name and line of the innermost running function whose chunk name
@@ -140,9 +136,12 @@ static int locate(lua_State *L) {
   return 0;
 }
 
+/* memory_used(): the bytes of arrays, and those that Lua holds and that count towards a limit. */
 static int memory_used(lua_State *L) {
-  lua_pushinteger(L, (lua_Integer)apl_memory_used(apl_engine_of(L)->context));
-  return 1;
+  const apl_memory *memory = &apl_engine_of(L)->context->memory;
+  lua_pushinteger(L, (lua_Integer)memory->used);
+  lua_pushinteger(L, (lua_Integer)memory->outside);
+  return 2;
 }
 
 static int context_address(lua_State *L) {
@@ -152,6 +151,8 @@ static int context_address(lua_State *L) {
 
 static int close_engine(lua_State *L) {
   apl_engine *engine = lua_touserdata(L, 1);
+  if (engine->account) apl_close_account(L, engine->account);
+  engine->account = NULL;
   if (engine->context) engine->context->memory.host = NULL;
   apl_close(engine->context);
   engine->context = NULL;
@@ -159,14 +160,16 @@ static int close_engine(lua_State *L) {
 }
 
 int apl_open_engine(lua_State *L) {
-  static const luaL_Reg own_functions[] = {
-      {"enter", enter},   {"limit", limit_time},        {"Poll", poll},
-      {"locate", locate}, {"memory_used", memory_used}, {"context", context_address},
-      {NULL, NULL}};
+  static const luaL_Reg own_functions[] = {{"enter", enter},
+                                           {"locate", locate},
+
+                                           {"memory_used", memory_used},
+                                           {"context", context_address},
+                                           {NULL, NULL}};
   static const luaL_Reg *const families[] = {
-      own_functions,         apl_value_functions,  apl_hosted_functions, apl_import_functions,
-      apl_export_functions,  apl_call_functions,   apl_loop_functions,   apl_update_functions,
-      apl_inspect_functions, apl_setting_functions};
+      own_functions,         apl_value_functions, apl_hosted_functions, apl_import_functions,
+      apl_export_functions,  apl_call_functions,  apl_loop_functions,   apl_update_functions,
+      apl_inspect_functions, apl_limit_functions, apl_setting_functions};
   enum { HOOKS = 1, ENGINE = 3, POOL };
   luaL_checktype(L, HOOKS, LUA_TTABLE);
   lua_Integer limit = luaL_optinteger(L, 2, 0);
@@ -187,6 +190,7 @@ int apl_open_engine(lua_State *L) {
   if (!engine->context) return luaL_error(L, "not enough memory");
   engine->context->memory.reclaim = reclaim;
   engine->context->memory.host = engine;
+  engine->limit = engine->context->memory.limit;
 
   lua_createtable(L, APL_POOL_SIZE, 0);
   lua_newtable(L);

@@ -10,6 +10,7 @@
 #include <lua.h>
 
 #include "array/array.h"
+#include "lua/ledger.h"
 
 #define APL_ENGINE_INDEX lua_upvalueindex(1)
 #define APL_POOL_INDEX lua_upvalueindex(2)
@@ -26,7 +27,15 @@ typedef struct apl_engine {
   bool lending;         /* the hook table's "lent" holds what metamethods have returned */
   size_t unreported;    /* bytes handed to the collector's care, and not yet reported to it */
   size_t collect_at;    /* the memory in use at which to run a full collection */
+  apl_account *account; /* for what Lua holds, once a call has had a limit on memory */
+  size_t limit;         /* the workspace's own, which a caller's may lower */
+  size_t forgiven;      /* bytes left out of the account, to let a full workspace erase names */
+  bool counting;        /* a limit on memory is in force */
+  bool was_full;        /* WS FULL has been raised since the last call began */
 } apl_engine;
+
+/* Collects garbage until there is no more to gain. */
+void apl_reclaim(apl_engine *engine);
 
 /* Starts a call: the engine is open, and its pool holds enough values for the results. */
 apl_engine *apl_engine_prepare(lua_State *L, apl_engine *engine);
@@ -64,6 +73,6 @@ int apl_open_engine(lua_State *L);
 
 extern const luaL_Reg apl_value_functions[], apl_hosted_functions[], apl_import_functions[],
     apl_export_functions[], apl_call_functions[], apl_loop_functions[], apl_update_functions[],
-    apl_setting_functions[], apl_inspect_functions[];
+    apl_setting_functions[], apl_inspect_functions[], apl_limit_functions[];
 
 #endif

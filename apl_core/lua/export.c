@@ -5,10 +5,13 @@
 #include "array/object.h"
 #include "lua/hosted.h"
 
+enum { TABLE_SLOT = 16, POLL_MASK = 0x3FF };
+
 static void push_text(lua_State *L, apl_engine *engine, const apl_array *characters, int64_t start,
                       int64_t count) {
   enum { RUN = 4096 };
   luaL_Buffer buffer;
+  if (count > RUN && !apl_can_hold(engine->context, (size_t)count)) apl_raise(L, engine);
   luaL_buffinit(L, &buffer);
   for (int64_t done = 0; done < count; done += RUN) {
     int64_t run = apl_min(RUN, count - done);
@@ -41,6 +44,7 @@ static apl_value *push_exported(lua_State *L, apl_engine *engine, apl_array *arr
   } else if (apl_is_object(array, APL_KIND_STRING)) {
     size_t length = 0;
     const char *bytes = apl_string_bytes(array, &length);
+    if (!apl_can_hold(engine->context, length)) apl_raise(L, engine);
     lua_pushlstring(L, bytes, length);
   } else if (apl_is_object(array, APL_KIND_HOST)) {
     apl_push_hosted(L, array);
@@ -102,15 +106,19 @@ static int items(lua_State *L) {
   held->array = apl_retain(value->array);
   held->anchored = value->anchored;
   int held_index = lua_gettop(L);
-  if (!apl_poll(engine->context, 64 + 8 * count)) return apl_raise(L, engine);
+  if (!apl_poll(engine->context, 256)) return apl_raise(L, engine);
   if (apl_is_char_type(held->array->type)) {
     push_text(L, engine, held->array, start, count);
   } else {
     if (count > INT_MAX) return apl_throw(L, engine, APL_LIMIT_ERROR, "too many items for a table");
+    if (!apl_can_hold(engine->context, (size_t)count * TABLE_SLOT)) return apl_raise(L, engine);
     lua_createtable(L, (int)count, 0);
     for (int64_t i = 0; i < count; i++) {
       push_item(L, engine, held, start + i);
       lua_rawseti(L, -2, i + 1);
+      if ((i & POLL_MASK) == POLL_MASK &&
+          !(apl_poll(engine->context, 64 * POLL_MASK) && apl_can_hold(engine->context, 0)))
+        return apl_raise(L, engine);
     }
   }
   apl_recycle(L, engine, held_index, held);
@@ -120,7 +128,10 @@ static int items(lua_State *L) {
 /* The array of an array object; the error is a plain one, since the host is the caller. */
 static apl_value *check_object(lua_State *L) {
   apl_value *value = apl_to_value(L, 1);
-  if (!value || !value->array) luaL_error(L, "VALUE ERROR: the array has been freed");
+  if (!value || !value->array) {
+    lua_pushliteral(L, "VALUE ERROR: the array has been freed");
+    lua_error(L);
+  }
   return value;
 }
 

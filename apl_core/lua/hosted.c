@@ -126,6 +126,8 @@ static void gather(lua_State *L, apl_engine *engine, apl_array *array) {
   for (lua_Integer depth = 0; array; lua_pop(L, 1)) {
     apl_array **items = array->type == APL_BOXED ? apl_boxes(array) : &array;
     for (int64_t i = 0; i < array->count; i++) {
+      if (!apl_poll(engine->context, 16)) apl_raise(L, engine);
+      if (i > 0 && items[i] == items[i - 1]) continue;
       if (apl_is_object(items[i], APL_KIND_HOST)) {
         lua_rawgetp(L, weak, *(const void **)apl_payload(items[i]));
         lua_rawseti(L, list, ++length);
@@ -138,7 +140,6 @@ static void gather(lua_State *L, apl_engine *engine, apl_array *array) {
         lua_pushlightuserdata(L, items[i]);
         lua_rawseti(L, waiting, ++depth);
       }
-      if (!apl_poll(engine->context, 16)) apl_raise(L, engine);
     }
     lua_rawgeti(L, waiting, depth--);
     array = lua_touserdata(L, -1);

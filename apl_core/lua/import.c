@@ -13,7 +13,7 @@
 #include "lua/hosted.h"
 #include "primitives/arguments.h"
 
-enum { SOURCE = 1, SEEN = 3, FRAME_SLOTS = 4, NARROWED_FROM = 64, SURVEYED_TAIL = 4096 };
+enum { SOURCE = 1, KEPT, SEEN, FRAME_SLOTS = 4, NARROWED_FROM = 64, SURVEYED_TAIL = 4096 };
 
 typedef struct importer {
   lua_State *L;
@@ -28,6 +28,28 @@ static apl_array *hold(importer *from, apl_array *array) {
   apl_value *value = lua_touserdata(from->L, -1);
   apl_release(value->array);
   return value->array = array;
+}
+
+static void poll(importer *from, int64_t work) {
+  if (!apl_poll(from->engine->context, work)) apl_raise(from->L, from->engine);
+}
+
+/* Keeps the value at `index` alive until the result is anchored, even if a metamethod made it, or
+ * takes it out of its table. */
+static void keep(importer *from, int index) {
+  lua_State *L = from->L;
+  index = lua_absindex(L, index);
+  from->met_host_value = true;
+  if (index == SOURCE) return;
+  if (lua_isnil(L, KEPT)) {
+    lua_newtable(L);
+    lua_replace(L, KEPT);
+  }
+  if (apl_to_value(L, index))
+    lua_getiuservalue(L, index, 1);
+  else
+    lua_pushvalue(L, index);
+  lua_rawseti(L, KEPT, (lua_Integer)lua_rawlen(L, KEPT) + 1);
 }
 
 /* A field that gives a length, or -1 if it is absent. */
@@ -56,6 +78,7 @@ typedef struct survey {
 
 static void survey_key(importer *from, survey *keys) {
   lua_State *L = from->L;
+  poll(from, 32);
   if (lua_type(L, -2) == LUA_TSTRING)
     keys->named = true;
   else if (lua_isinteger(L, -2) && lua_tointeger(L, -2) > 0)
@@ -94,8 +117,10 @@ static survey survey_keys(importer *from, int table, int64_t known) {
 
 /* Reads the leading numbers of a table into `numbers`, an INT64 vector that turns FLOAT at the
  * first float. Returns how many it read. */
-static int64_t read_numbers(lua_State *L, int table, apl_array *numbers) {
-  enum { BATCH = 16 }; /* values are popped this many at a time */
+static int64_t read_numbers(importer *from, int table, apl_array *numbers) {
+  enum { BATCH = 64 }; /* values are popped this many at a time */
+  lua_State *L = from->L;
+  luaL_checkstack(L, BATCH + LUA_MINSTACK, NULL);
   int64_t *integers = numbers->data;
   double *floats = numbers->data;
   int top = lua_gettop(L);
@@ -112,7 +137,9 @@ static int64_t read_numbers(lua_State *L, int table, apl_array *numbers) {
       integers[count] = lua_tointeger(L, -1);
     else
       floats[count] = lua_tonumber(L, -1);
-    if (count % BATCH == BATCH - 1) lua_settop(L, top);
+    if (count % BATCH < BATCH - 1) continue;
+    lua_settop(L, top);
+    poll(from, 8 * (int64_t)BATCH);
   }
   lua_settop(L, top);
   return count;
@@ -155,15 +182,19 @@ static void narrow(importer *from, apl_array *integers) {
 /* Replaces the proxy at `table` with a plain copy. */
 static void copy_proxy(importer *from, int table) {
   lua_State *L = from->L;
-  lua_Integer length = luaL_len(L, table);
-  if (length > 0 &&
-      !apl_can_hold(from->engine->context, (size_t)apl_min(length, INT64_MAX / 16) * 16))
+  lua_len(L, table);
+  int whole = 0;
+  lua_Integer length = lua_tointegerx(L, -1, &whole);
+  lua_pop(L, 1);
+  if (!whole || length < 0)
+    apl_throw(L, from->engine, APL_DOMAIN_ERROR, "a table's __len must give a count");
+  if (!apl_can_hold(from->engine->context, (size_t)apl_min(length, INT64_MAX / 16) * 16))
     apl_raise(L, from->engine);
   lua_newtable(L);
   for (lua_Integer i = 1; i <= length; i++) {
     lua_geti(L, table, i);
     lua_rawseti(L, -2, i);
-    if (!apl_poll(from->engine->context, 64)) apl_raise(L, from->engine);
+    poll(from, 1024);
   }
   lua_pushinteger(L, length);
   lua_setfield(L, -2, "apl_len");
@@ -180,12 +211,12 @@ static bool start_table(importer *from) {
   apl_push_empty(L, from->engine);
   apl_array *numbers =
       hold(from, apl_new_vector(context, APL_INT64, (int64_t)lua_rawlen(L, table)));
-  int64_t read = read_numbers(L, table, numbers);
+  int64_t read = read_numbers(from, table, numbers);
   survey keys = survey_keys(from, table, read);
   int64_t shape[2];
   int rank = sequence_shape(from, table, keys, shape);
   if (rank == 0) {
-    from->met_host_value = true;
+    keep(from, table);
     hold(from, apl_host_scalar(L, context, table));
     return false;
   }
@@ -214,11 +245,11 @@ static apl_array *leaf(importer *from) {
   default: break;
   }
   if (!apl_to_value(L, -1)) {
-    from->met_host_value = true;
+    keep(from, -1);
     return apl_host_scalar(L, context, -1);
   }
   apl_value *value = apl_check_value(L, from->engine, -1);
-  from->met_host_value |= value->anchored;
+  if (value->anchored) keep(from, -1);
   return apl_retain(value->array);
 }
 

@@ -117,6 +117,22 @@ void apl_lua_push(lua_State *L, apl_array *array) {
   lua_call(L, 1, 1);
 }
 
+/* Keeps the value on top of the stack, and so its anchors, while anything else holds its array. */
+static void keep_for_caller(lua_State *L) {
+  luaL_getsubtable(L, LUA_REGISTRYINDEX, "apl.checked");
+  for (lua_pushnil(L); lua_next(L, -2); lua_pop(L, 1)) {
+    const apl_value *kept = lua_touserdata(L, -2);
+    if (kept->array && kept->array->references > 1) continue;
+    lua_pushvalue(L, -2);
+    lua_pushnil(L);
+    lua_rawset(L, -5);
+  }
+  lua_pushvalue(L, -2);
+  lua_pushboolean(L, true);
+  lua_rawset(L, -3);
+  lua_pop(L, 1);
+}
+
 apl_array *apl_lua_check(lua_State *L, int index) {
   index = lua_absindex(L, index);
   luaL_checkany(L, index);
@@ -124,8 +140,10 @@ apl_array *apl_lua_check(lua_State *L, int index) {
   lua_pushvalue(L, index);
   lua_call(L, 1, 1);
   apl_value *value = lua_touserdata(L, -1);
-  apl_array *array = value->array;
-  value->array = NULL;
+  luaL_checkstack(L, 5, NULL);
+  if (value->anchored) keep_for_caller(L);
+  apl_array *array = apl_retain(value->array);
+  if (!value->anchored) value->array = apl_abandon(array);
   lua_pop(L, 1);
   return array;
 }

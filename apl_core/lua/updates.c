@@ -78,6 +78,10 @@ static int update(lua_State *L, apl_engine *engine, change run, int option, apl_
 
   if (arguments.anchored && apl_to_value(L, VALUE))
     apl_anchor_more(L, engine, TARGET, target, VALUE);
+  if (engine->lending) {
+    apl_anchor(L, engine, TARGET, target);
+    apl_end_loans(L, engine);
+  }
   apl_recycle_arguments(L, engine, &arguments);
   if (array->rank == 0 && apl_is_real_type(array->type))
     apl_push_number(L, array, 0);
@@ -144,7 +148,7 @@ static bool change_positions(apl_context *context, apl_array **target,
 
 static int update_by_path(lua_State *L, bool pick) {
   lua_settop(L, REST);
-  luaL_argcheck(L, !lua_isnil(L, REST), REST, "missing");
+  if (lua_isnil(L, REST)) apl_check_value(L, apl_engine_of(L), REST);
   return update(L, apl_engine_of(L), change_positions, pick, NULL);
 }
 

@@ -9,7 +9,13 @@ const char apl_value_tag[] = "apl.value";
 
 #define NOT_COLLECTED "a stream is not an array: collect it first, with ⎕COLLECT or :collect()"
 
-enum { WORK_OF_A_CALL = 64 };
+/* Under a sanitizer no userdata is used twice, so that a stale one is always seen to be empty. */
+enum { WORK_OF_A_CALL = 64, POOLING = !APL_SANITIZED };
+
+/* Whether it holds an array that generated code may free. */
+static bool is_disposable(const apl_value *value) {
+  return value && value->array && !value->exported && value->pins == 0;
+}
 
 int apl_finalize_value(lua_State *L) {
   apl_value *value = apl_to_value(L, 1);
@@ -61,7 +67,7 @@ apl_value *apl_push_empty(lua_State *L, apl_engine *engine) {
 void apl_recycle(lua_State *L, apl_engine *engine, int index, apl_value *value) {
   if (value->array) value->array = apl_abandon(value->array);
   if (value->anchored) apl_drop_anchors(L, index, value);
-  if (engine->pooled == APL_POOL_SIZE || value->exported) return;
+  if (!POOLING || engine->pooled >= APL_POOL_SIZE || value->exported) return;
   lua_pushvalue(L, index);
   lua_rawseti(L, APL_POOL_INDEX, ++engine->pooled);
 }
@@ -190,7 +196,7 @@ int apl_return(lua_State *L, apl_engine *engine, apl_arguments *arguments, apl_a
 /* Leaves on top of the stack a temporary with the array of the value at index 1. */
 static apl_value *as_temporary(lua_State *L, apl_value *value) {
   lua_settop(L, 1);
-  if (value->temporary) return value;
+  if (value->temporary && value->array) return value;
   apl_value *copy = apl_push_empty(L, apl_engine_of(L));
   copy->array = apl_retain(value->array);
   if (value->anchored) apl_share_anchors(L, 1, 2, copy);
@@ -212,7 +218,7 @@ static int share(lua_State *L) {
 static int own(lua_State *L) {
   apl_value *value = apl_to_value(L, 1);
   apl_value *old = apl_to_value(L, 2);
-  if (old && old != value && old->array && !old->exported)
+  if (old != value && is_disposable(old))
     apl_recycle(L, lua_touserdata(L, APL_ENGINE_INDEX), 2, old);
   if (value && value != old)
     as_temporary(L, value)->temporary = false;
@@ -224,7 +230,7 @@ static int own(lua_State *L) {
 /* Move(variable): a variable's value as a temporary, at its last use. */
 static int move(lua_State *L) {
   apl_value *value = apl_to_value(L, 1);
-  if (value) value->temporary = !value->exported;
+  if (value) value->temporary = is_disposable(value);
   lua_settop(L, 1);
   return 1;
 }
@@ -233,7 +239,7 @@ static int free_values(lua_State *L, bool only_temporaries) {
   apl_engine *engine = lua_touserdata(L, APL_ENGINE_INDEX);
   for (int index = lua_gettop(L); index > 0; index--) {
     apl_value *value = apl_to_value(L, index);
-    if (value && value->array && (value->temporary || !only_temporaries))
+    if (is_disposable(value) && (value->temporary || !only_temporaries))
       apl_recycle(L, engine, index, value);
   }
   return 0;
@@ -244,6 +250,24 @@ static int free_variables(lua_State *L) { return free_values(L, false); }
 
 /* Discard(values…): what a function does to arguments that it ignores. */
 static int discard(lua_State *L) { return free_values(L, true); }
+
+/* pin(target): keeps a variable's value whole while an update runs code that could assign to the
+ * variable, or fail. After an error it stays pinned, and is left to the collector. */
+static int pin(lua_State *L) {
+  apl_value *target = apl_to_value(L, 1);
+  if (target) target->pins++;
+  return 0;
+}
+
+/* unpin(target, result): gives the result, and frees the target if that replaces it. */
+static int unpin(lua_State *L) {
+  apl_value *target = apl_to_value(L, 1);
+  if (target) target->pins--;
+  if (target != apl_to_value(L, 2) && is_disposable(target))
+    apl_recycle(L, lua_touserdata(L, APL_ENGINE_INDEX), 1, target);
+  lua_settop(L, 2);
+  return 1;
+}
 
 /* Vector(list): the vector whose items are the values in a Lua list. */
 static int vector(lua_State *L) {
@@ -271,4 +295,5 @@ static int vector(lua_State *L) {
 
 const luaL_Reg apl_value_functions[] = {
     {"Share", share},     {"Own", own},       {"Move", move}, {"Free", free_variables},
-    {"Discard", discard}, {"Vector", vector}, {NULL, NULL}};
+    {"Discard", discard}, {"Vector", vector}, {"pin", pin},   {"unpin", unpin},
+    {NULL, NULL}};

@@ -15,6 +15,7 @@ typedef struct apl_value {
   const char *tag; /* apl_value_tag, which tells this from the host's userdata */
   apl_array *array;
   uint32_t anchors_added;
+  uint32_t pins; /* updates under way, which need it whatever becomes of its variable */
   bool temporary;
   bool anchored; /* its user value keeps the host's values in the array alive: see hosted.h */
   bool exported;

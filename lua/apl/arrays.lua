@@ -126,6 +126,7 @@ function arrays.to_tables(workspace, array)
   local function cell(axis)
     local length, list = shape[axis], {}
     if axis < #shape then
+      engine.Poll()
       for i = 1, length do
         list[i] = cell(axis + 1)
       end

@@ -98,20 +98,16 @@ function errors.name(code)
   return name == "ERROR" and "ERROR " .. code or name
 end
 
---- The source line of an error, cut short if it is long, a line with a caret, and its number.
+--- The source line of an error, cut short if it is long, and a line with a caret.
 ---@param failure apl.Error
 ---@return string? line
 ---@return string? caret
----@return integer? number
 function errors.place(failure)
   if not failure.source then return nil end
   local text, position = failure.source.text, failure.position
-  local number, start = 1, 1
-  for after in text:sub(1, position - 1):gmatch "\n()" do
-    number, start = number + 1, after
-  end
-  local stop = (text:find("\n", position, true) or #text + 1) - 1
-  local before, after = text:sub(start, position - 1), text:sub(position, stop)
+  local before = text:sub(math.max(position - CONTEXT_BYTES - 1, 1), position - 1)
+  before = before:match "^.*\n(.*)" or before
+  local after = text:sub(position, position + CONTEXT_BYTES):match "^[^\n]*"
   if #before > CONTEXT_BYTES then
     before = "…" .. before:sub(-CONTEXT_BYTES):gsub("^[\x80-\xBF]+", "")
   end
@@ -119,15 +115,21 @@ function errors.place(failure)
     after = after:sub(1, CONTEXT_BYTES):gsub("[\xC0-\xFF][\x80-\xBF]*$", "") .. "…"
   end
   local _, width = before:gsub("[^\x80-\xBF]", "")
-  return (before .. after):gsub("%c", " "), (" "):rep(width) .. "^", number
+  return (before .. after):gsub("%c", " "), (" "):rep(width) .. "^"
+end
+
+---@param failure apl.Error
+---@return integer
+local function line_number(failure)
+  return 1 + select(2, failure.source.text:sub(1, failure.position - 1):gsub("\n", ""))
 end
 
 ---@return string
 function Error:__tostring()
   local message = errors.name(self.code) .. (self.cause ~= "" and ": " .. self.cause or "")
-  local line, caret, number = errors.place(self)
+  local line, caret = errors.place(self)
   if not line then return message end
-  local file = self.source.name and ("%s:%d: "):format(self.source.name, number) or ""
+  local file = self.source.name and ("%s:%d: "):format(self.source.name, line_number(self)) or ""
   return ("%s%s\n%s\n%s"):format(file, message, line, caret)
 end
 

@@ -167,11 +167,14 @@ function FUNCTIONS.new(_, options)
 
   local granted = given.globals or {}
   local assigned = given.writable and granted or {}
-  local made = interface.new {
+  local made
+  local function inherited(name) return granted[name] end
+  made = interface.new {
     global = function(name)
       local value = rawget(assigned, name)
-      if value == nil then value = granted[name] end
-      return value
+      if value == nil then value = rawget(granted, name) end
+      if value ~= nil or getmetatable(granted) == nil then return value end
+      return Workspace.of(made).call_host(inherited, name)
     end,
     set_global = function(name, value) assigned[name] = value end,
     writable = given.writable,

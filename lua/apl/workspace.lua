@@ -4,6 +4,7 @@ local compiler = require "apl.compiler"
 local core = require "apl_core"
 local errors = require "apl.errors"
 local install_runtime = require "apl.runtime"
+local limits = require "apl.runtime.limits"
 local scopes = require "apl.scopes"
 
 --- The runtime adds its own functions to these fields.
@@ -22,6 +23,8 @@ local scopes = require "apl.scopes"
 ---@field output fun(text: string)?
 ---@field input (fun(): string?)?
 ---@field seconds number?
+---@field memory integer?
+---@field shadowed table<string, table>? where the outer value of each local system variable is kept
 ---@field polling boolean? whether generated code looks at the clock
 ---@field inlining boolean whether generated code may do arithmetic in Lua
 ---@field overloaded apl.Overloads? the handlers of primitives, once there are any
@@ -46,7 +49,7 @@ local MAX_INLINED_TOLERANCE = 2.0 ^ -32
 ---@return apl.Workspace
 function Workspace.of(interface) return getmetatable(interface)[Workspace.KEY] end
 
----@param host table the fields from `global` to `seconds`, and `memory`
+---@param host table the fields from `global` to `memory`
 ---@return apl.Workspace
 function Workspace.new(host)
   local self = setmetatable(host, Workspace)
@@ -67,7 +70,7 @@ end
 function Workspace:compile(text, options)
   local body = self.parse(text, "chunk", options.name)
   body.shows = options.shows
-  compiler.check(self, body)
+  limits.watched(self, compiler.check, self, body)
   local chunk, import, export = self.chunk(body), self.import_operand, self.export
 
   local function run(right, left)

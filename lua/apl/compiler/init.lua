@@ -38,6 +38,7 @@ compiler.versions = setmetatable({}, { __mode = "v" })
 
 local version_count = 0
 local CHECKS_PER_LINE = 16
+local PIECE_BYTES = 4096
 
 --- Never run, but it widens a function's frame, so that endless recursion overflows Lua's stack
 --- while there is still room to call finalizers. Lua would otherwise drop them, and leak arrays.
@@ -229,6 +230,20 @@ local function place_sites(text, positions)
   return text, sites
 end
 
+--- Lua text for `load`, in pieces if it is long, so that a limit can stop the loading.
+---@param workspace apl.Workspace
+---@param text string
+---@return string|fun(): string
+local function pieces(workspace, text)
+  if #text <= PIECE_BYTES then return text end
+  local done = 0
+  return function()
+    workspace.engine.Poll()
+    done = done + PIECE_BYTES
+    return text:sub(done - PIECE_BYTES + 1, done)
+  end
+end
+
 ---@param workspace apl.Workspace
 ---@param body apl.Body
 ---@param scope apl.Scope
@@ -266,7 +281,8 @@ function compiler.compile(workspace, body, scope, kinds, retry)
   local name = compiler.CHUNK_PREFIX .. version_count
   local text, sites = place_sites(assemble(generator, kinds), generator.sites)
   local environment = body.source.builtin and workspace.environment or workspace.user_environment
-  local chunk, complaint = load(text, name, "t", environment)
+  local chunk, complaint = load(pieces(workspace, text), name, "t", environment)
+  if errors.is_apl(complaint) then error(complaint, 0) end
   if not chunk then
     local cause = "the code is beyond Lua's limits: " .. tostring(complaint):gsub("^.-:%d+: ", "")
     error(errors.at(body.source, body.statements[1].tokens[1].position, errors.LIMIT, cause), 0)

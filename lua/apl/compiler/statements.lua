@@ -268,6 +268,23 @@ function Generator:guard(step)
   self:emit("%s", ("end "):rep(#step.conditions))
 end
 
+--- Generates the inside of a Lua function that gives the body's result, with the label by which a
+--- :Try in it leaves. No jump can go into or out of it.
+---@param generate fun()
+function Generator:result_function(generate)
+  local destination, label, targets = self.exit_destination, self.exit_label, self.targets
+  self.targets = {}
+  if self.body.catches and self.body.branching then
+    self.exit_destination, self.exit_label = self:new_destination(), self:label()
+  end
+  generate()
+  if self.exit_label then
+    self:mark(self.exit_label)
+    self:forward(self.exit_destination, "exit")
+  end
+  self.exit_destination, self.exit_label, self.targets = destination, label, targets
+end
+
 --- An error guard: the steps after it become one Lua function, and its own expression another.
 ---@param steps apl.Step[]
 ---@param index integer
@@ -280,9 +297,9 @@ function Generator:error_guard(steps, index)
     codes.text,
     self.names.has_frame and not self.top_level and "frame" or "nil"
   )
-  self:steps(steps, "exit", index + 1)
+  self:result_function(function() self:steps(steps, "exit", index + 1) end)
   self:emit "end,function()"
-  self:end_list(step)
+  self:result_function(function() self:end_list(step) end)
   self:emit "end) end"
 end
 
@@ -307,6 +324,7 @@ function Generator:steps(steps, destination, first)
     and not self.body.signature
   for i = first or 1, #steps do
     local value = steps[i].value
+    if steps[i].codes then break end
     if value and value.type == "label" then self.targets[value.token] = self:label() end
   end
   for i = first or 1, #steps do
@@ -345,19 +363,11 @@ end
 ---@param steps apl.Step[]
 function Generator:whole_body(steps)
   self.outermost = steps
-  if self.body.catches and self.body.branching then
-    self.exit_destination, self.exit_label = self:new_destination(), self:label()
-  end
-  if self.body.shows then
+  self:result_function(function()
+    if not self.body.shows then return self:list(steps, "exit") end
     self.lists[1] = { destination = "exit" }
     self:steps(steps, "discard")
-  else
-    self:list(steps, "exit")
-  end
-  if self.exit_label then
-    self:mark(self.exit_label)
-    self:forward(self.exit_destination, "exit")
-  end
+  end)
 end
 
 function Generator.DELIVER.block(generator, node, destination)

@@ -132,7 +132,7 @@ end
 ---@param label apl.Label?
 local function jump(generator, node, label)
   if label then return generator:emit("%s", generator:jump(label)) end
-  local cause = node.token.text .. " cannot leave this expression"
+  local cause = node.token.text .. " cannot leave this expression, or pass an error guard"
   generator:deliver(nodes.failure(errors.SYNTAX, cause, node.position), "discard")
 end
 

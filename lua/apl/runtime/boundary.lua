@@ -1,7 +1,9 @@
 --- The boundary with the host: values and functions in both directions, and the protected call that
 --- every entry goes through, which keeps the time limit and turns errors into strings.
 
+local core = require "apl_core"
 local errors = require "apl.errors"
+local limits = require "apl.runtime.limits"
 local primitives = require "apl.primitives"
 
 --- What each scalar function does with a value of the host, whose metamethods Lua then finds.
@@ -31,22 +33,21 @@ local BY_METAMETHOD = {
 --- How Lua says that one of those found no metamethod.
 local HERE = "boundary%.lua:%d+: attempt to"
 
+local MAX_TEXT = require "apl.compiler.source".MAX_BYTES
+
+local function weak_keys() return setmetatable({}, { __mode = "k" }) end
+
+--- The Lua functions that any workspace has given to the host.
+local exported = weak_keys()
+
 ---@param workspace apl.Workspace
 ---@param runtime table
 ---@param engine table
 return function(workspace, runtime, engine)
-  local forms, hooks, seconds = workspace.forms, workspace.hooks, workspace.seconds
+  local forms, hooks = workspace.forms, workspace.hooks
   local import, export, streams = engine.import, engine.export, workspace.streams
 
-  local function weak_keys() return setmetatable({}, { __mode = "k" }) end
-  local deadlines, deadline = weak_keys(), nil
   local inner_of, outer_of = weak_keys(), weak_keys()
-
-  ---@param time number?
-  local function set_deadline(time)
-    deadline = time
-    engine.limit(time)
-  end
 
   local function finish(succeeded, outcome, ...)
     if succeeded then return outcome, ... end
@@ -54,25 +55,38 @@ return function(workspace, runtime, engine)
     error(errors.is_apl(outcome) and tostring(outcome) or outcome, 0)
   end
 
-  local function finish_timed(thread, outer, previous, ...)
-    deadlines[thread] = outer
-    set_deadline(previous)
-    return finish(...)
-  end
-
-  --- Runs a function for the host. A call made by a callback gets no more time than its caller has.
+  --- Runs a function for the host.
   ---@param f function
   ---@param ... any
   ---@return any ...
   function workspace.call(f, ...)
     engine.enter()
     workspace.imported = nil
-    if not seconds then return finish(xpcall(f, workspace.locate, ...)) end
-    local thread, previous = coroutine.running(), deadline
-    local outer = deadlines[thread]
-    deadline = engine.limit(outer, seconds)
-    deadlines[thread] = deadline
-    return finish_timed(thread, outer, previous, xpcall(f, workspace.locate, ...))
+    if limits.exist then return finish(limits.call(workspace, f, ...)) end
+    return finish(xpcall(f, workspace.locate, ...))
+  end
+
+  limits.exist = limits.exist or (workspace.seconds or workspace.memory) ~= nil
+
+  --- Swaps system variables for the values that they have outside the dfns that made them local.
+  ---@param shadowed table<string, table>
+  local function exchange(shadowed)
+    for name, saved in pairs(shadowed) do
+      local value = engine.get(name)
+      engine.set(name, saved[name])
+      saved[name] = value
+    end
+  end
+
+  --- Like pcall, with the limits and the local system variables put aside.
+  local function call_aside(f, ...)
+    local shadowed = workspace.shadowed
+    workspace.shadowed = nil
+    if shadowed then exchange(shadowed) end
+    local succeeded, outcome = limits.aside(f, ...)
+    if shadowed then exchange(shadowed) end
+    workspace.shadowed, workspace.imported = shadowed, nil
+    return succeeded, outcome
   end
 
   --- Calls a function of the host, which may yield, and let other calls run meanwhile.
@@ -80,10 +94,15 @@ return function(workspace, runtime, engine)
   ---@param ... any
   ---@return any
   function workspace.call_host(f, ...)
-    local own = deadline
-    local result = f(...)
-    workspace.imported = nil
-    if seconds then set_deadline(own) end
+    local result
+    if limits.running or workspace.shadowed then
+      local succeeded, outcome = call_aside(f, ...)
+      if not succeeded then error(outcome, 0) end
+      result = outcome
+    else
+      result = f(...)
+      workspace.imported = nil
+    end
     if workspace.polling then engine.Poll() end
     return result
   end
@@ -118,6 +137,9 @@ return function(workspace, runtime, engine)
   function workspace.text(value, role)
     local rank, count = engine.measure(value)
     local text = rank <= 1 and count == 0 and "" or export(value)
+    if type(text) == "string" and #text > MAX_TEXT then
+      errors.raise(errors.LIMIT, "%s has %d bytes, and the limit is %d", role, #text, MAX_TEXT)
+    end
     if type(text) == "string" then return text end
     return errors.raise(rank > 1 and errors.RANK or errors.DOMAIN, "%s must be text", role)
   end
@@ -127,7 +149,7 @@ return function(workspace, runtime, engine)
   ---@param inner function
   ---@return function outer
   function workspace.pair(outer, inner)
-    inner_of[outer] = inner
+    inner_of[outer], exported[outer] = inner, true
     return outer
   end
 
@@ -146,8 +168,15 @@ return function(workspace, runtime, engine)
       if left then return workspace.import(call(f, out(right), out(left)), library) end
       return workspace.import(call(f, out(right)), library)
     end
-    forms[callback] = { host = f }
-    return callback
+    local imported = callback
+    if exported[f] and workspace.memory then -- its results must count here
+      function imported(right, left)
+        local result = callback(right, left)
+        return type(result) == "userdata" and engine.take_over(result) or result
+      end
+    end
+    forms[imported] = { host = f }
+    return imported
   end
 
   --- A function or an array, as an operand.
@@ -203,7 +232,7 @@ return function(workspace, runtime, engine)
 
   local function show(object)
     local kind = type(object)
-    local text = kind ~= "function" and tostring(object) or ""
+    local text = kind ~= "function" and workspace.call_host(tostring, object) or ""
     if text ~= "" and not text:find(("%p"):format(object), 1, true) then return text end
     return kind == "table" and "[space]" or ("[%s]"):format(kind) -- an address would tell too much
   end
@@ -211,9 +240,11 @@ return function(workspace, runtime, engine)
   local function apply_metamethod(op, right_address, left_address)
     local row = primitives.by_scalar[op]
     local right, left = export(engine.adopt(right_address)), engine.adopt(left_address)
+    left = left and export(left)
     local succeeded, outcome = false, nil
-    if BY_METAMETHOD[row.name] then
-      succeeded, outcome = pcall(BY_METAMETHOD[row.name], right, left and export(left))
+    if BY_METAMETHOD[row.name] and not (core.is_array(right) or core.is_array(left)) then
+      succeeded, outcome = call_aside(BY_METAMETHOD[row.name], right, left)
+      engine.Poll()
     end
     if succeeded then
       local result = engine.lend(import(outcome, true))

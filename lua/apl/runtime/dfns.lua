@@ -3,6 +3,7 @@
 
 local compiler = require "apl.compiler"
 local errors = require "apl.errors"
+local limits = require "apl.runtime.limits"
 local scopes = require "apl.scopes"
 
 local SMALL = 2147483648
@@ -66,7 +67,8 @@ return function(workspace, runtime, engine)
         return version
       end
     end
-    body.latest = compiler.compile(workspace, body, scope, kinds(), retry)
+    body.latest =
+      limits.watched(workspace, compiler.compile, workspace, body, scope, kinds(), retry)
     if #versions == MAX_VERSIONS then table.remove(versions, 1) end
     versions[#versions + 1] = body.latest
     return body.latest
@@ -204,7 +206,9 @@ return function(workspace, runtime, engine)
   ---@param name string?
   ---@return apl.Body
   function workspace.parse(text, kind, name)
-    return compiler.parse(
+    return limits.watched(
+      workspace,
+      compiler.parse,
       text,
       { kind = kind, name = name, poll = engine.Poll, registry = workspace.registry }
     )

@@ -8,6 +8,9 @@ local errors = require "apl.errors"
 
 local SPACE = { __name = "apl.space", __metatable = "apl.space" }
 
+--- How Lua says that an object has no __index or __newindex.
+local NOT_INDEXABLE = "spaces%.lua:%d+: attempt to index"
+
 ---@type apl.Layout
 local LAYOUT = { kind = "space" }
 
@@ -60,6 +63,23 @@ return function(workspace, runtime, engine)
 
   local function index(object, name) return object[name] end
 
+  local function store(object, name, value) object[name] = value end
+
+  --- Indexes an object of the host, which may not allow it.
+  ---@param access function
+  ---@param object any
+  ---@return boolean allowed
+  ---@return any
+  local function reach(access, object, ...)
+    if type(object) == "table" and getmetatable(object) == nil then
+      return true, access(object, ...)
+    end
+    local succeeded, outcome = pcall(workspace.call_host, access, object, ...)
+    if succeeded then return true, outcome end
+    if type(outcome) == "string" and outcome:find(NOT_INDEXABLE) then return false end
+    error(outcome, 0)
+  end
+
   --- A member as the host has it, and what is remembered of it if that still holds.
   ---@param object any
   ---@param name string
@@ -69,8 +89,8 @@ return function(workspace, runtime, engine)
     local value
     if made[object] then
       value = rawget(object, name)
-    elseif not name:find "^__" and (type(object) == "table" or getmetatable(object) ~= nil) then
-      value = workspace.call_host(index, object, name)
+    elseif not name:find "^__" then
+      value = select(2, reach(index, object, name))
     end
     local memory = remembered[object] and remembered[object][name]
     return value, memory and rawequal(memory.outer, value) and memory or nil
@@ -109,8 +129,6 @@ return function(workspace, runtime, engine)
     errors.raise(errors.DOMAIN, "this space belongs to the host, and cannot be changed")
   end
 
-  local function store(object, name, value) object[name] = value end
-
   --- Sets a member, or erases it if the value is nil.
   ---@param object any
   ---@param name string
@@ -137,8 +155,10 @@ return function(workspace, runtime, engine)
     Free(value)
     if made[object] then
       rawset(object, name, outer)
+    elseif name:find "^__" or not reach(store, object, name, outer) then
+      errors.raise(errors.DOMAIN, "%s cannot be set in this object of the host", name)
     else
-      workspace.call_host(store, object, name, outer)
+      workspace.imported = nil
     end
     if memory then remembered[object] = remembered[object] or {} end
     if remembered[object] then remembered[object][name] = memory end

@@ -2,6 +2,7 @@
 
 local core = require "apl_core"
 local errors = require "apl.errors"
+local limits = require "apl.runtime.limits"
 local scopes = require "apl.scopes"
 local tokens = require "apl.compiler.tokens"
 
@@ -87,9 +88,13 @@ local function install_variables(workspace, runtime, engine)
 
   local RESTORE = {
     __close = function(saved)
+      local shadowed = table.remove(saved)
+      if shadowed ~= workspace.shadowed then return end -- its coroutine was closed in a callback
       for name, value in pairs(saved) do
         engine.set(name, value)
+        if shadowed[name] == saved then shadowed[name] = nil end
       end
+      if not next(shadowed) then workspace.shadowed = nil end
     end,
   }
 
@@ -103,6 +108,11 @@ local function install_variables(workspace, runtime, engine)
       saved[name] = name ~= "migration_level" and engine.get(name) or nil
     end
     if names.random_state then saved.random_state = engine.get "random_state" end
+    local shadowed = workspace.shadowed or {}
+    for name in pairs(saved) do
+      shadowed[name] = shadowed[name] or saved
+    end
+    saved[1], workspace.shadowed = shadowed, shadowed
     return setmetatable(saved, RESTORE)
   end
 end
@@ -149,6 +159,13 @@ end
 local function install_names(workspace, runtime, engine)
   local spaces, variables = workspace.spaces, workspace.variables
 
+  --- Adds a primitive whose work in Lua grows with its argument, or with the workspace.
+  local function define_watched(name, f)
+    workspace.define(name, function(...) return limits.watched(workspace, f, ...) end)
+  end
+
+  local function trimmed(text) return text:match("^.*[^ ]", text:match "^ *()") or "" end
+
   --- The names in a vector, the rows of a matrix or a vector of vectors, and how they were given.
   ---@param value apl.Value
   ---@param role string
@@ -160,10 +177,10 @@ local function install_names(workspace, runtime, engine)
     if form == "rows" then
       value, count = runtime.Split(value), nil
     end
-    if form == "one" then return { workspace.text(value, role):match "^ *(.*[^ ])" or "" }, form end
+    if form == "one" then return { trimmed(workspace.text(value, role)) }, form end
     local names = {}
     for i = 1, count or select(2, engine.measure(value)) do
-      names[i] = workspace.text(engine.item(value, i), role):match "^ *(.*[^ ])" or ""
+      names[i] = trimmed(workspace.text(engine.item(value, i), role))
     end
     return names, form
   end
@@ -221,9 +238,9 @@ local function install_names(workspace, runtime, engine)
     return number + (not form and 0.1 or form.body and not form.operator and 0.2 or 0.3)
   end
 
-  workspace.define("NameClass", for_each_name("⎕NC", name_class))
+  define_watched("NameClass", for_each_name("⎕NC", name_class))
 
-  workspace.define(
+  define_watched(
     "Expunge",
     for_each_name("⎕EX", function(scope, name)
       scope, name = follow(scope, name)
@@ -257,11 +274,11 @@ local function install_names(workspace, runtime, engine)
     for name in pairs(seen) do
       names[#names + 1] = name
     end
-    table.sort(names)
+    table.sort(names, function(left, right) return left < right end) -- which a limit can stop
     return names
   end
 
-  workspace.define("NameList", function(right, left, scope)
+  define_watched("NameList", function(right, left, scope)
     local initials, wanted, as_vector, listed =
       left and workspace.text(left, "the left argument of ⎕NL"), {}, false, {}
     for i = 1, select(2, engine.measure(right)) do
@@ -299,7 +316,7 @@ local function install_names(workspace, runtime, engine)
     end
   end
 
-  workspace.define("NewSpace", function(right, left, scope)
+  define_watched("NewSpace", function(right, left, scope)
     scope = scope or workspace.scope
     local name = left
       and engine.hosted(left) == nil

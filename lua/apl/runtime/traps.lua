@@ -22,11 +22,12 @@ local scheduled = setmetatable({}, { __mode = "k" })
 local function schedule(task)
   local stack, values = {}, table.pack(true, REQUEST, task)
   while true do
-    if values[2] == REQUEST then
-      if #stack == MAX_NESTED then errors.raise(errors.LIMIT, "recursion is too deep") end
+    if values[2] == REQUEST and #stack == MAX_NESTED then
+      values = table.pack(true, false, errors.new(errors.LIMIT, "recursion is too deep"))
+    elseif values[2] == REQUEST then
       stack[#stack + 1] = coroutine.create(values[3])
       scheduled[stack[#stack]], values = true, { n = 1 }
-    elseif status(stack[#stack]) == "dead" then
+    elseif not values[1] or status(stack[#stack]) == "dead" then
       stack[#stack] = nil
       if not values[1] then values = table.pack(true, false, values[2]) end
       if #stack == 0 then return table.unpack(values, 2, values.n) end
@@ -86,7 +87,7 @@ return function(workspace, runtime, engine)
     if scheduled[coroutine.running()] and coroutine.isyieldable() then
       return finish(yield(REQUEST, task))
     end
-    return finish(select(2, pcall(schedule, task)))
+    return finish(schedule(task))
   end
 
   ---@param failure any

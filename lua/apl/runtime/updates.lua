@@ -89,10 +89,13 @@ return function(workspace, runtime, engine)
   local function amend(twin, f, target, value, ...)
     local op = scalar_op(f)
     if op then return engine.amend_with(op, twin, target, value, ...) end
-    local subscripts, kept = own_all(...), Own(target) -- f could assign to the variable
-    value = modified(f, kept, value, table.unpack(subscripts, 1, subscripts.n))
-    kept = Own(Move(kept), target)
-    return engine.amend_with(0, twin, kept, value, table.unpack(subscripts, 1, subscripts.n))
+    local subscripts = own_all(...)
+    engine.pin(target)
+    value = modified(f, target, value, table.unpack(subscripts, 1, subscripts.n))
+    return engine.unpin(
+      target,
+      engine.amend_with(0, twin, target, value, table.unpack(subscripts, 1, subscripts.n))
+    )
   end
 
   --- target[subscripts] f←value
@@ -132,7 +135,10 @@ return function(workspace, runtime, engine)
     return subscript
   end
 
-  function runtime.Select(...) return require "apl.runtime.selections".assign(workspace, ...) end
+  function runtime.Select(target, ...)
+    engine.pin(target)
+    return engine.unpin(target, require "apl.runtime.selections".assign(workspace, target, ...))
+  end
 
   --- What a :For loop steps through, and how many steps there are.
   ---@param value apl.Value
