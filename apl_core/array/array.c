@@ -19,7 +19,7 @@ static size_t header_size(int rank) {
 
 /* The product of a shape, or -1 after an error. The axes that are not 0 must have a product that
  * fits too, so that no part of a valid shape overflows. */
-static int64_t checked_count(apl_context *context, int rank, const int64_t *shape) {
+static inline int64_t checked_count(apl_context *context, int rank, const int64_t *shape) {
   if (rank > APL_MAX_RANK) {
     apl_fail(context, APL_LIMIT_ERROR, "rank %d is above the limit of %d", rank, APL_MAX_RANK);
     return -1;
@@ -38,8 +38,8 @@ static int64_t checked_count(apl_context *context, int rank, const int64_t *shap
   return empty ? 0 : count;
 }
 
-static apl_array *new_header(apl_context *context, apl_type type, int rank, const int64_t *shape,
-                             int64_t count, int64_t data_size) {
+static inline apl_array *new_header(apl_context *context, apl_type type, int rank,
+                                    const int64_t *shape, int64_t count, int64_t data_size) {
   int64_t slack = data_size >= ALIGNED_FROM ? CACHE_LINE : 0;
   apl_array *array = apl_allocate(context, (int64_t)header_size(rank) + data_size + slack, 1);
   if (!array) return NULL;
@@ -80,12 +80,15 @@ apl_array *apl_new_with_room(apl_context *context, apl_type type, int rank, cons
   return array;
 }
 
-apl_array *apl_new(apl_context *context, apl_type type, int rank, const int64_t *shape) {
-  return apl_new_with_room(context, type, rank, shape, 0);
+apl_array *apl_new_vector(apl_context *context, apl_type type, int64_t count) {
+  bool plain = type != APL_BIT && type != APL_BOXED && count > 0 && count <= INT32_MAX;
+  if (!plain) return apl_new_with_room(context, type, 1, &count, 0);
+  return new_header(context, type, 1, &count, count, count * (int64_t)apl_item_size(type));
 }
 
-apl_array *apl_new_vector(apl_context *context, apl_type type, int64_t count) {
-  return apl_new(context, type, 1, &count);
+apl_array *apl_new(apl_context *context, apl_type type, int rank, const int64_t *shape) {
+  return rank == 1 ? apl_new_vector(context, type, *shape)
+                   : apl_new_with_room(context, type, rank, shape, 0);
 }
 
 int64_t apl_capacity(const apl_array *array) {
@@ -162,7 +165,7 @@ static void drop(apl_array *array, apl_array **dead) {
   }
 }
 
-void apl_release(apl_array *array) {
+__attribute__((noinline)) static void release_holder(apl_array *array) {
   apl_array *dead = NULL;
   drop(array, &dead);
   while (dead) {
@@ -171,6 +174,16 @@ void apl_release(apl_array *array) {
     for (int64_t i = apl_max(boxed->count, 1); i-- > 0;) drop(apl_boxes(boxed)[i], &dead);
     apl_free(boxed->context, boxed);
   }
+}
+
+void apl_release(apl_array *array) {
+  if (!array) return;
+  if (array->references > 1)
+    array->references--;
+  else if (array->type < APL_BOXED && !array->owner)
+    apl_free(array->context, array);
+  else
+    release_holder(array);
 }
 
 /* The packed type that holds all the items of a boxed array, or BOXED. */

@@ -48,7 +48,8 @@ struct apl_context {
 
   bool avx2;             /* which build of the kernels runs */
   int threads;           /* as given to apl_set_threads */
-  struct apl_pool *pool; /* started by the first large job */
+  int64_t unshared_work; /* that threads could have shared, had they been started */
+  struct apl_pool *pool; /* started once there has been enough of that */
   struct apl_blas *blas; /* loaded by the first large matrix; one block, freed on close */
 
   apl_memory memory;

@@ -18,8 +18,9 @@ typedef struct apl_block {
 
 enum {
   SMALL_STEP = 16,
-  SMALL_LIMIT = 256,      /* classes up to here are SMALL_STEP apart */
-  CACHE_FLOOR = 64 << 20, /* the cache holds this much, or as much as is live */
+  SMALL_LIMIT = 256,         /* classes up to here are SMALL_STEP apart */
+  CACHE_FLOOR = 64 << 20,    /* the cache may always hold this much */
+  CACHE_CEILING = 512 << 20, /* and never more than this, or than is live */
   HUGE_PAGE = 2 << 20,
   ZEROING_STEP = 1 << 22
 };
@@ -100,7 +101,10 @@ bool apl_can_hold(apl_context *context, size_t bytes) {
 
 static apl_block *fresh_block(apl_memory *memory, size_t size) {
   if (memory->allocator) return memory->allocator(memory->user, NULL, 0, size);
-  if (!fits(memory, memory->cached + size)) empty_cache(memory);
+  /* A miss means that the cache holds the wrong sizes. Keep it only while it is modest. */
+  if (memory->used + size > memory->peak) memory->peak = memory->used + size;
+  bool modest = memory->cached <= CACHE_FLOOR || memory->cached <= memory->peak;
+  if (!modest || !fits(memory, memory->cached + size)) empty_cache(memory);
 #ifdef MADV_HUGEPAGE
   if (size >= HUGE_PAGE && memory->caching) {
     void *block = NULL;
@@ -112,7 +116,16 @@ static apl_block *fresh_block(apl_memory *memory, size_t size) {
   return malloc(size);
 }
 
-void *apl_allocate(apl_context *context, int64_t count, size_t size) {
+static void *take_cached(apl_memory *memory, size_t class) {
+  apl_block *block = memory->free_lists[class];
+  memory->free_lists[class] = block->next;
+  memory->cached -= block->size;
+  memory->used += block->size;
+  return block + 1;
+}
+
+__attribute__((noinline)) static void *allocate_any(apl_context *context, int64_t count,
+                                                    size_t size) {
   apl_memory *memory = &context->memory;
   size_t bytes = 0;
   if (count < 0 || __builtin_mul_overflow((uint64_t)count, size, &bytes) || bytes > memory->ceiling)
@@ -121,23 +134,27 @@ void *apl_allocate(apl_context *context, int64_t count, size_t size) {
   bytes += sizeof(apl_block);
   if (!apl_can_hold(context, bytes)) return NULL;
 
-  apl_block *block = NULL;
   size_t rounded = bytes;
   int class = size_class(&rounded);
   if (memory->caching && fits(memory, rounded)) {
+    if (memory->free_lists[class]) return take_cached(memory, (size_t) class);
     bytes = rounded;
-    block = memory->free_lists[class];
   }
-  if (block) {
-    memory->free_lists[class] = block->next;
-    memory->cached -= bytes;
-  } else {
-    block = fresh_block(memory, bytes);
-    if (!block) return apl_fail(context, APL_WS_FULL, "the allocator refused %zu bytes", bytes);
-    block->size = bytes;
-  }
+  apl_block *block = fresh_block(memory, bytes);
+  if (!block) return apl_fail(context, APL_WS_FULL, "the allocator refused %zu bytes", bytes);
+  block->size = bytes;
   memory->used += bytes;
   return block + 1;
+}
+
+void *apl_allocate(apl_context *context, int64_t count, size_t size) {
+  apl_memory *memory = &context->memory;
+  size_t class = ((size_t)count * size + sizeof(apl_block) + SMALL_STEP - 1) / SMALL_STEP;
+  bool is_small = ((uint64_t)count | size) < SMALL_LIMIT && class <= SMALL_LIMIT / SMALL_STEP;
+  if (is_small && memory->free_lists[class] &&
+      memory->used + memory->outside + SMALL_LIMIT <= memory->limit)
+    return take_cached(memory, class);
+  return allocate_any(context, count, size);
 }
 
 void *apl_allocate_zeroed(apl_context *context, int64_t count, size_t size) {
@@ -154,25 +171,35 @@ void *apl_allocate_zeroed(apl_context *context, int64_t count, size_t size) {
   return block;
 }
 
+static void cache(apl_memory *memory, apl_block *block, size_t class) {
+  block->next = memory->free_lists[class];
+  memory->free_lists[class] = block;
+  memory->cached += block->size;
+}
+
+__attribute__((noinline)) static void free_any(apl_context *context, apl_block *block) {
+  apl_memory *memory = &context->memory;
+  size_t rounded = block->size;
+  int class = size_class(&rounded);
+  if (memory->caching && rounded == block->size) {
+    cache(memory, block, (size_t) class);
+    if (memory->cached > CACHE_CEILING && memory->cached > memory->used) empty_cache(memory);
+    return;
+  }
+  give_back(memory, block, block->size);
+  if (memory->closed && memory->used == 0) give_back(memory, context, sizeof *context);
+}
+
 void apl_free(apl_context *context, void *block) {
   if (!block) return;
   apl_memory *memory = &context->memory;
   apl_block *header = (apl_block *)block - 1;
-  size_t size = header->size;
-  memory->used -= size;
-  if (memory->caching) {
-    size_t rounded = size;
-    int class = size_class(&rounded);
-    if (rounded == size) {
-      if (memory->cached > CACHE_FLOOR && memory->cached > memory->used) empty_cache(memory);
-      header->next = memory->free_lists[class];
-      memory->free_lists[class] = header;
-      memory->cached += size;
-      return;
-    }
-  }
-  give_back(memory, header, size);
-  if (memory->closed && memory->used == 0) give_back(memory, context, sizeof *context);
+  memory->used -= header->size;
+  if (memory->caching && header->size <= SMALL_LIMIT && header->size % SMALL_STEP == 0 &&
+      memory->cached < CACHE_CEILING)
+    cache(memory, header, header->size / SMALL_STEP);
+  else
+    free_any(context, header);
 }
 
 size_t apl_block_size(const void *block) {

@@ -24,6 +24,7 @@ typedef struct apl_memory {
   size_t ceiling; /* the machine's memory: no one block may be larger */
   size_t used;    /* bytes in live blocks */
   size_t outside; /* bytes that the host holds for this context, which count towards the limit */
+  size_t peak;    /* the most that `used` has been */
   size_t cached;  /* bytes in the free lists */
   bool caching, closed;
   /* Asks the host to release what it no longer needs, before an allocation is refused. */

@@ -1,4 +1,4 @@
-/* A small pool, owned by its context and started by the first large job.
+/* A small pool, owned by its context and started once there has been enough large work.
  *
  * The caller is worker 0. Each worker starts on its own share of the tasks, so that from one job to
  * the next a core meets the data that it has cached, and then helps with the other shares. A worker
@@ -13,8 +13,8 @@
 
 enum {
   MAX_WORKERS = 64,
-  WORK_PER_WORKER = 20000,    /* less than this does not repay a hand-over */
-  WORK_TO_START = 10 * 20000, /* nor this the starting of threads */
+  WORK_PER_WORKER = 20000, /* less than this does not repay a hand-over */
+  WORK_TO_START = 500000,  /* nor this, over all such jobs so far, the starting of threads */
   SPINS = 8000,
   OPEN = 1 << 20 /* in `members`, beside the count of workers inside the job */
 };
@@ -62,7 +62,7 @@ static int core_count(void) {
 }
 
 int apl_worker_count(apl_context *context, int64_t work) {
-  if (work < (context->pool ? 2 * WORK_PER_WORKER : WORK_TO_START)) return 1;
+  if (work / WORK_PER_WORKER < 2) return 1;
   if (context->threads == 0) context->threads = core_count();
   int64_t count = work / WORK_PER_WORKER;
   if (count > context->threads) count = context->threads;
@@ -158,6 +158,10 @@ static apl_pool *ready_pool(apl_context *context, int width) {
 bool apl_parallel(apl_context *context, int64_t task_count, int64_t work, apl_task run, void *job) {
   int width = task_count > 1 ? apl_worker_count(context, work) : 1;
   int64_t task_work = task_count > 0 ? work / task_count + 1 : 0;
+  if (width > 1 && !context->pool) {
+    context->unshared_work += work < WORK_TO_START ? work : WORK_TO_START;
+    if (context->unshared_work < WORK_TO_START) width = 1;
+  }
   if (width == 1) {
     for (int64_t task = 0; task < task_count; task++) {
       run(job, task, 0);
