@@ -11,8 +11,6 @@
 #include "apl_lua.h"
 #include "cli/terminal.h"
 
-int luaopen_apl_core_io(lua_State *L);
-
 /* Pushes the path by which a shell finds the program of this name. */
 static const char *push_program(lua_State *L, const char *name) {
   const char *rest = strchr(name, '/') ? NULL : getenv("PATH");
@@ -64,7 +62,6 @@ static int run(lua_State *L) {
   char **words = lua_touserdata(L, 1);
   luaL_openlibs(L);
   preload(L, "apl_core", luaopen_apl_core);
-  preload(L, "apl_core.io", luaopen_apl_core_io);
   preload(L, "apl.cli.terminal", apl_open_terminal);
   if (words[0]) find_package(L, words[0]);
 

@@ -1,4 +1,6 @@
-/* The Lua module apl_core.io, which only the module apl.io is meant to use. */
+/* Files and packed bytes, for Lua. */
+#include "lua/io.h"
+
 #include <string.h>
 
 #include "apl_lua.h"
@@ -236,7 +238,7 @@ static int write_text(lua_State *L) {
   return close_output(L, context, &output, complete);
 }
 
-APL_API int luaopen_apl_core_io(lua_State *L) {
+int apl_open_io(lua_State *L) {
   static const luaL_Reg functions[] = {{"read_csv", read_csv},     {"write_csv", write_csv},
                                        {"read_npy", read_npy},     {"write_npy", write_npy},
                                        {"from_bytes", from_bytes}, {"to_bytes", to_bytes},

@@ -2,6 +2,7 @@
 #include "apl_lua.h"
 
 #include "array/items.h"
+#include "lua/io.h"
 #include "lua/value.h"
 #include "primitives/table.h"
 
@@ -77,6 +78,9 @@ int luaopen_apl_core(lua_State *L) {
                                        {"error_name", error_name},
                                        {"stored_as", stored_as},
                                        {NULL, NULL}};
+  luaL_getsubtable(L, LUA_REGISTRYINDEX, LUA_PRELOAD_TABLE);
+  lua_pushcfunction(L, apl_open_io);
+  lua_setfield(L, -2, "apl_core.io");
   luaL_newlib(L, functions);
   set_text(L, "version", APL_VERSION);
   lua_createtable(L, apl_primitive_count, 0);
