@@ -1,6 +1,7 @@
 /* Opening and closing a context, its errors, and the guards on time and on the C stack. */
 #include "array/context.h"
 
+#include <math.h>
 #include <pthread.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -99,6 +100,10 @@ const char *apl_error_name(apl_error code) {
 
 void apl_set_deadline(apl_context *context, double seconds) {
   context->deadline = seconds > 0 ? monotonic_seconds() + seconds : 0;
+}
+
+double apl_seconds_left(const apl_context *context) {
+  return context->deadline > 0 ? context->deadline - monotonic_seconds() : INFINITY;
 }
 
 void apl_interrupt(apl_context *context) { atomic_store(&context->interrupted, true); }

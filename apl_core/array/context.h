@@ -68,6 +68,9 @@ void *apl_fail(apl_context *context, apl_error code, const char *format, ...)
 /* Fails if the deadline has passed or an interrupt is waiting. */
 bool apl_poll_now(apl_context *context);
 
+/* Until the deadline; infinite if there is none. */
+double apl_seconds_left(const apl_context *context);
+
 /* Accounts for `work` steps of about a nanosecond each, and now and then checks the clock. No
  * loop may run for more than a few milliseconds without calling this; false means stop. */
 static inline bool apl_poll(apl_context *context, int64_t work) {

@@ -25,7 +25,10 @@ typedef struct apl_class {
   /* Negative, 0 or positive, with no tolerance. Both are simple scalars of the class's kind, and at
    * least one is of this class. */
   int (*compare)(const apl_array *left, const apl_array *right);
-  /* Equal for equal objects. NULL for numbers, which are hashed by their nearest machine number. */
+  /* For numbers: whether two that `compare` tells apart are equal within a tolerance. */
+  bool (*is_close)(const apl_array *left, const apl_array *right, double tolerance);
+  /* Equal for equal objects. For numbers it serves only in the exact tower, and is 0 for one that
+   * must be hashed, as in any other, by its nearest machine number. */
   uint64_t (*hash)(const apl_array *self);
   /* For numbers: the nearest machine number. */
   double complex (*nearest)(const apl_array *self);

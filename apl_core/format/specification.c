@@ -15,10 +15,12 @@
 #include "format/numeral.h"
 #include "format/picture.h"
 #include "primitives/arguments.h"
+#include "towers/towers.h"
 
 enum {
   KNOWN_DIGITS = 16, /* those after them show as _ */
   MAX_PRECISION = 340,
+  MAX_BIG_PRECISION = 1 << 24,
   FIELD_SIZE = 2 * MAX_PRECISION,
   USUAL_EXPONENT_WIDTH = 2,
   WORK_OF_A_FIELD = 100
@@ -60,6 +62,7 @@ typedef struct field {
   int64_t width;      /* as given, or as found */
   int precision;      /* places after the point; if negative, digits before an exponent */
   int body, exponent; /* the widest text before an exponent's sign and digits, and of those */
+  apl_array *big;     /* the argument, if its numbers are of another tower; else NULL */
 } field;
 
 /* Rounded to a field's precision, or to the digits that are known if those are fewer. */
@@ -100,28 +103,73 @@ static char *write_field(char *target, const apl_array *numbers, int64_t index, 
   return apl_write_integer(target, decimal.exponent, APL_HIGH_MINUS);
 }
 
-static bool read_field(apl_context *context, const apl_array *left, int64_t column, field *field) {
+typedef struct spelling {
+  const char *bytes;
+  int64_t length, body; /* in all, and before an exponent's sign and digits */
+  apl_array *held;      /* what holds the bytes, if the buffer does not; the caller releases it */
+  char buffer[FIELD_SIZE];
+} spelling;
+
+static bool spell_big(apl_context *context, const field *field, int64_t index, spelling *spelling) {
+  apl_array *number = apl_item(context, field->big, index);
+  apl_text text = {.context = context, .failed = !number};
+  if (number) apl_format_places(number, field->precision, &text);
+  spelling->held = text.failed ? NULL : apl_from_utf8(context, text.bytes, text.length);
+  apl_text_free(&text);
+  apl_release(number);
+  if (!spelling->held) return false;
+  spelling->bytes = spelling->held->data;
+  spelling->length = spelling->held->count;
+  const char *mark = memchr(spelling->bytes, 'E', (size_t)spelling->length);
+  spelling->body = mark ? mark + 1 - spelling->bytes : spelling->length;
+  return true;
+}
+
+/* Whether an item is written in full, which ∞ and NaN are not. */
+static bool is_big(const field *field, const apl_array *numbers, int64_t index) {
+  if (!field->big) return false;
+  const apl_array *item = field->big->type == APL_BOXED ? apl_boxes(field->big)[index] : field->big;
+  return item->type == APL_OBJECT || isfinite(creal(apl_get_complex(numbers, index)));
+}
+
+static bool spell(apl_context *context, const field *field, const apl_array *numbers, int64_t index,
+                  spelling *spelling) {
+  if (is_big(field, numbers, index)) return spell_big(context, field, index, spelling);
+  char *bytes = spelling->buffer;
+  char *body_end = NULL;
+  spelling->length = write_field(bytes, numbers, index, field->precision, &body_end) - bytes;
+  spelling->body = body_end - bytes;
+  spelling->bytes = bytes;
+  spelling->held = NULL;
+  return true;
+}
+
+static bool read_field(apl_context *context, const apl_array *left, int64_t column, apl_array *big,
+                       field *field) {
   int64_t pair = left->count > 2 ? 2 * column : 0;
   int64_t width = left->count == 1 ? 0 : apl_get_integer(left, pair);
   int64_t precision = apl_get_integer(left, left->count == 1 ? 0 : pair + 1);
   if (width < 0)
     return apl_refuse(context, APL_DOMAIN_ERROR, "the width %lld is negative", (long long)width);
-  if (precision < -MAX_PRECISION || precision > MAX_PRECISION)
+  int most = big ? MAX_BIG_PRECISION : MAX_PRECISION;
+  if (precision < -most || precision > most)
     return apl_refuse(context, APL_DOMAIN_ERROR, "the precision %lld is outside ¯%d to %d",
-                      (long long)precision, MAX_PRECISION, MAX_PRECISION);
-  *field = (struct field){.width = width, .precision = (int)precision};
+                      (long long)precision, most, most);
+  *field = (struct field){.width = width, .precision = (int)precision, .big = big};
   return true;
 }
 
 /* Widens a field for an item, and notes whether that is infinite. */
-static void measure_item(field *field, const apl_array *numbers, int64_t index, apl_type *type) {
+static bool measure_item(apl_context *context, field *field, const apl_array *numbers,
+                         int64_t index, apl_type *type) {
   if (isinf(creal(apl_get_complex(numbers, index)))) *type = APL_CHAR32;
-  if (field->width > 0 && field->precision >= 0) return;
-  char bytes[FIELD_SIZE];
-  char *body_end = NULL;
-  const char *end = write_field(bytes, numbers, index, field->precision, &body_end);
-  field->body = (int)apl_max(field->body, body_end - bytes);
-  field->exponent = (int)apl_max(field->exponent, end - body_end);
+  if (field->width > 0 && field->precision >= 0) return true;
+  spelling spelling;
+  if (!spell(context, field, numbers, index, &spelling)) return false;
+  field->body = (int)apl_max(field->body, spelling.body);
+  field->exponent = (int)apl_max(field->exponent, spelling.length - spelling.body);
+  apl_release(spelling.held);
+  return true;
 }
 
 /* A field with no width gets that of its widest number and a blank; with no rows, that of 0. */
@@ -130,7 +178,7 @@ static void settle(field *field) {
     field->body = 1 + (field->precision > 0) + field->precision;
   else if (field->body == 0)
     *field = (struct field){field->width, field->precision,
-                            1 + (field->precision < -1) - field->precision, 1};
+                            1 + (field->precision < -1) - field->precision, 1, field->big};
   if (field->width == 0)
     field->width = 1 + field->body + field->exponent;
   else if (field->precision < 0)
@@ -140,16 +188,16 @@ static void settle(field *field) {
 /* Exponents start in line where the field has room for that. */
 static bool paint_item(apl_context *context, const field *field, const apl_array *numbers,
                        int64_t index, apl_array *canvas, int64_t start) {
-  char bytes[FIELD_SIZE];
-  char *body_end = NULL;
-  const char *end = write_field(bytes, numbers, index, field->precision, &body_end);
-  int64_t length = end - bytes;
+  spelling spelling;
+  if (!spell(context, field, numbers, index, &spelling)) return false;
+  int64_t length = spelling.length;
   if (length <= field->width) {
-    int64_t indent = apl_max(field->width - field->exponent - (body_end - bytes), 0);
-    apl_put_numerals(canvas, start + indent, bytes, length);
+    int64_t indent = apl_max(field->width - field->exponent - spelling.body, 0);
+    apl_put_numerals(canvas, start + indent, spelling.bytes, length);
   } else {
     for (int64_t i = 0; i < field->width; i++) apl_set_char(canvas, start + i, '*');
   }
+  apl_release(spelling.held);
   return apl_poll(context, WORK_OF_A_FIELD + length);
 }
 
@@ -157,14 +205,14 @@ static bool paint_item(apl_context *context, const field *field, const apl_array
 static apl_array *no_rows(apl_context *context, const apl_array *left, const apl_array *numbers) {
   field field;
   int64_t width = 0;
-  if (!read_field(context, left, 0, &field)) return NULL;
+  if (!read_field(context, left, 0, NULL, &field)) return NULL;
   settle(&field);
   if (__builtin_mul_overflow(field.width, apl_row_length(numbers), &width)) width = INT64_MAX;
   return apl_blank_rows(context, APL_CHAR8, numbers, width);
 }
 
 static apl_array *format_in_fields(apl_context *context, const apl_array *left,
-                                   const apl_array *numbers) {
+                                   const apl_array *numbers, apl_array *big) {
   if (numbers->count == 0 && left->count > 0 && left->count <= 2)
     return no_rows(context, left, numbers);
   int64_t columns = apl_row_length(numbers);
@@ -173,11 +221,10 @@ static apl_array *format_in_fields(apl_context *context, const apl_array *left,
   int64_t width = 0;
   bool ok = fields != NULL;
   for (int64_t i = 0; ok && i < columns; i++)
-    ok = read_field(context, left, i, &fields[i]) && apl_poll(context, WORK_OF_A_FIELD);
-  for (int64_t i = 0; ok && i < numbers->count; i++) {
-    measure_item(&fields[i % columns], numbers, i, &type);
-    ok = apl_poll(context, WORK_OF_A_FIELD);
-  }
+    ok = read_field(context, left, i, big, &fields[i]) && apl_poll(context, WORK_OF_A_FIELD);
+  for (int64_t i = 0; ok && i < numbers->count; i++)
+    ok = measure_item(context, &fields[i % columns], numbers, i, &type) &&
+         apl_poll(context, WORK_OF_A_FIELD);
   for (int64_t i = 0; ok && i < columns; i++) {
     settle(&fields[i]);
     ok = apl_extend(context, &width, fields[i].width) && apl_poll(context, WORK_OF_A_FIELD);
@@ -212,6 +259,8 @@ static bool read_conversion(apl_context *context, const apl_array *left, int64_t
                             apl_text *buffer, apl_conversion *conversion) {
   int64_t index = left->count == 1 ? 0 : column;
   const apl_array *format = left->type == APL_BOXED ? apl_boxes(left)[index] : left;
+  if (apl_is_object(format, APL_KIND_NUMBER))
+    return numbered_conversion(context, creal(apl_class_of(format)->nearest(format)), conversion);
   if (apl_is_number_type(format->type) && (format == left || format->rank == 0))
     return numbered_conversion(context, creal(apl_get_complex(format, format == left ? index : 0)),
                                conversion);
@@ -285,14 +334,15 @@ static apl_array *format_by_conversions(apl_context *context, const apl_array *l
   return result;
 }
 
-static apl_array *format_numbers(apl_context *context, apl_array *left, const apl_array *numbers) {
+static apl_array *format_numbers(apl_context *context, apl_array *left, const apl_array *numbers,
+                                 apl_array *big) {
   bool paired = left->count == 1 || left->count == 2 || left->count == 2 * apl_row_length(numbers);
   if (!paired || apl_is_char_type(left->type)) return format_by_conversions(context, left, numbers);
   apl_array *whole = apl_as_integers(context, left, left_role);
   if (!whole)
     return context->error == APL_DOMAIN_ERROR ? format_by_conversions(context, left, numbers)
                                               : NULL;
-  apl_array *result = format_in_fields(context, whole, numbers);
+  apl_array *result = format_in_fields(context, whole, numbers, big);
   apl_release(whole);
   return result;
 }
@@ -302,7 +352,8 @@ apl_array *apl_format_by(apl_context *context, apl_array *left, apl_array *right
     return apl_fail(context, APL_RANK_ERROR, "%s has rank %d, not 0 or 1", left_role, left->rank);
   apl_array *numbers = packed_numbers(context, right);
   bool real = numbers && check_real(context, left) && check_real(context, numbers);
-  apl_array *result = real ? format_numbers(context, left, numbers) : NULL;
+  bool big = context->settings.tower != APL_TOWER_MACHINE || (right->count > 0 && numbers != right);
+  apl_array *result = real ? format_numbers(context, left, numbers, big ? right : NULL) : NULL;
   apl_release(numbers);
   return result;
 }

@@ -3,6 +3,7 @@
 
 #include "format/format.h"
 #include "lua/engine.h"
+#include "towers/towers.h"
 
 typedef enum setting {
   ORIGIN,
@@ -12,15 +13,27 @@ typedef enum setting {
   ABSOLUTE_TOLERANCE,
   NUMBER_FORMAT,
   RANDOM_STATE,
-  THREADS
+  THREADS,
+  NUMBERS,
+  PRECISION
 } setting;
 
 static setting check_setting(lua_State *L) {
-  static const char *const names[] = {
-      "origin",        "print_precision", "division", "tolerance", "absolute_tolerance",
-      "number_format", "random_state",    "threads",  NULL};
+  static const char *const names[] = {"origin",
+                                      "print_precision",
+                                      "division",
+                                      "tolerance",
+                                      "absolute_tolerance",
+                                      "number_format",
+                                      "random_state",
+                                      "threads",
+                                      "numbers",
+                                      "precision",
+                                      NULL};
   return (setting)luaL_checkoption(L, 1, NULL, names);
 }
+
+static const char *const towers[] = {"machine", "exact", "precise", NULL};
 
 /* get(name) */
 static int get(lua_State *L) {
@@ -34,6 +47,8 @@ static int get(lua_State *L) {
   case ABSOLUTE_TOLERANCE: lua_pushnumber(L, settings->absolute_tolerance); break;
   case NUMBER_FORMAT: lua_pushstring(L, settings->number_format); break;
   case THREADS: lua_pushinteger(L, context->threads); break;
+  case NUMBERS: lua_pushstring(L, towers[settings->tower]); break;
+  case PRECISION: lua_pushinteger(L, settings->precision); break;
   case RANDOM_STATE:
     lua_pushlstring(L, (const char *)context->random_state, sizeof context->random_state);
     break;
@@ -55,6 +70,11 @@ static int set(lua_State *L) {
   case TOLERANCE: settings->tolerance = luaL_checknumber(L, 2); break;
   case ABSOLUTE_TOLERANCE: settings->absolute_tolerance = luaL_checknumber(L, 2); break;
   case THREADS: apl_set_threads(context, (int)luaL_checkinteger(L, 2)); break;
+  case PRECISION: settings->precision = luaL_checkinteger(L, 2); break;
+  case NUMBERS:
+    if (!apl_set_tower(context, (apl_tower)luaL_checkoption(L, 2, NULL, towers)))
+      return apl_raise(L, engine);
+    break;
   case NUMBER_FORMAT:
     if (!apl_set_number_format(context, bytes, length)) return apl_raise(L, engine);
     break;

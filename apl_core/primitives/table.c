@@ -10,6 +10,8 @@
 #include "primitives/select/select.h"
 #include "primitives/structure/structure.h"
 #include "primitives/system/system.h"
+#include "time/times.h"
+#include "towers/towers.h"
 
 const apl_primitive apl_primitives[] = {
 #include "primitives/table/scalar.inc"
@@ -25,6 +27,8 @@ const apl_primitive apl_primitives[] = {
 #include "primitives/table/format.inc"
 
 #include "primitives/table/system.inc"
+
+#include "primitives/table/numbers.inc"
 
 #include "primitives/table/operators.inc"
 

@@ -143,8 +143,22 @@ local OPTIONS = {
   output = "function",
   threads = "number",
   strings = "string",
+  numbers = "string",
+  precision = "number",
   writable = "boolean",
 }
+
+--- A precise workspace starts by showing all the digits that it has.
+---@param workspace apl.Workspace
+---@param numbers string?
+---@param precision number?
+local function start_tower(workspace, numbers, precision)
+  expect(not precision or math.tointeger(precision), "the option precision", "a number of bits")
+  workspace.set_tower(numbers, precision and math.tointeger(precision))
+  if numbers ~= "precise" then return end
+  local engine = workspace.engine
+  engine.set("print_precision", math.ceil(engine.get "precision" * math.log(2, 10)))
+end
 
 --- A workspace that sees nothing of the host but what it is given.
 function FUNCTIONS.new(_, options)
@@ -184,6 +198,7 @@ function FUNCTIONS.new(_, options)
     memory = given.memory and math.tointeger(given.memory // 1),
   }
   made._threads = given.threads
+  start_tower(Workspace.of(made), given.numbers, given.precision)
   return made
 end
 

@@ -28,7 +28,9 @@ local scopes = require "apl.scopes"
 ---@field polling boolean? whether generated code looks at the clock
 ---@field inlining boolean whether generated code may do arithmetic in Lua
 ---@field overloaded apl.Overloads? the handlers of primitives, once there are any
----@field generation integer rises when compiled code must be forgotten
+---@field numbers "machine"|"exact"|"precise"
+---@field tower string the same, with any precision
+---@field generation string changes when compiled code no longer serves
 ---@field boxed boolean? whether ⎕← draws boxes
 ---@field format string? library mode's _format
 ---@field strictness integer
@@ -58,7 +60,7 @@ function Workspace.new(host)
   self.scope = { [2] = { kind = "workspace" } }
   self.forms = setmetatable({}, { __mode = "k" })
   self.polling, self.inlining = (host.seconds or host.memory) ~= nil, true
-  self.generation, self.strictness = 0, 3
+  self.numbers, self.tower, self.generation, self.strictness = "machine", "machine", "0machine", 3
   install_runtime(self)
   return self
 end
@@ -134,6 +136,7 @@ function Workspace:clear()
   for _, name in ipairs { "origin", "print_precision", "division", "tolerance", "number_format" } do
     self.engine.set(name, fresh.get(name))
   end
+  self.set_tower(fresh.get "numbers", fresh.get "precision")
   self.last_error = nil
 end
 

@@ -181,7 +181,13 @@ static number_words number_text(apl_number number) {
 }
 
 void *apl_fail_number(apl_context *context, apl_scalar_op op, apl_number left, apl_number right) {
-  return apl_fail(
-      context, APL_DOMAIN_ERROR, "%s, in %s%s%s", apl_number_apply(context, op, left, right).cause,
-      op < APL_ADD ? "" : number_text(left).text, apl_scalar_glyph(op), number_text(right).text);
+  return apl_fail_because(context, apl_number_apply(context, op, left, right).cause, op, left,
+                          right);
+}
+
+void *apl_fail_because(apl_context *context, const char *cause, apl_scalar_op op, apl_number left,
+                       apl_number right) {
+  return apl_fail(context, APL_DOMAIN_ERROR, "%s, in %s%s%s", cause,
+                  op < APL_ADD ? "" : number_text(left).text, apl_scalar_glyph(op),
+                  number_text(right).text);
 }

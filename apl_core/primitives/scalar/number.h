@@ -150,6 +150,8 @@ apl_number apl_number_apply(const apl_context *context, apl_scalar_op op, apl_nu
 
 /* Raises the DOMAIN ERROR of an application that is undefined, and returns NULL. */
 void *apl_fail_number(apl_context *context, apl_scalar_op op, apl_number left, apl_number right);
+void *apl_fail_because(apl_context *context, const char *cause, apl_scalar_op op, apl_number left,
+                       apl_number right);
 
 const char *apl_scalar_glyph(apl_scalar_op op);
 

@@ -1,7 +1,7 @@
 /* Pairing the arguments of a scalar function, and following it down to the simple scalars.
  *
  *   an empty result         only the prototypes meet
- *   packed arguments        packed.c
+ *   packed arguments        packed.c, or towers/ if the tower is not the machine's
  *   two simple scalars      the rules for characters and objects
  *   anything else           item by item, recursively */
 #include "primitives/scalar/scalar.h"
@@ -12,6 +12,7 @@
 #include "primitives/scalar/number.h"
 #include "primitives/scalar/pairing.h"
 #include "primitives/structure/structure.h"
+#include "towers/towers.h"
 
 static bool tests_equality(apl_scalar_op op) { return op == APL_EQUAL || op == APL_NOT_EQUAL; }
 
@@ -20,7 +21,7 @@ static const char *description(const apl_array *simple) {
   return apl_is_char_type(simple->type) ? "a character" : "a number";
 }
 
-static void *fail_kinds(apl_context *context, apl_scalar_op op, apl_array *left, apl_array *right) {
+void *apl_fail_kinds(apl_context *context, apl_scalar_op op, apl_array *left, apl_array *right) {
   if (op < APL_ADD)
     return apl_fail(context, APL_DOMAIN_ERROR, "%s does not apply to %s", apl_scalar_glyph(op),
                     description(right));
@@ -40,18 +41,40 @@ static apl_array *apply_to_objects(apl_context *context, apl_scalar_op op, apl_a
   bool left_decides =
       left->type == APL_OBJECT && (right->type != APL_OBJECT || left_kind >= right_kind);
   const apl_class *class = apl_class_of(left_decides ? left : right);
-  if (class->apply) return class->apply(context, op, op < APL_ADD ? NULL : left, right);
+  apl_kind later_kind = left_kind > right_kind ? left_kind : right_kind;
+  bool by_class = class->kind == APL_KIND_HOST ||
+                  (class->kind == later_kind && (left_kind == right_kind || !tests_equality(op)));
+  if (class->apply && by_class) return class->apply(context, op, op < APL_ADD ? NULL : left, right);
   if (op == APL_CONJUGATE) return apl_retain(right);
   if (op < APL_EQUAL || (left_kind != right_kind && !tests_equality(op)))
-    return fail_kinds(context, op, left, right);
+    return apl_fail_kinds(context, op, left, right);
   apl_number order = apl_integer_number(left_kind == right_kind ? class->compare(left, right) : 1);
   return apl_integer(context, apl_number_apply(context, op, order, apl_integer_number(0)).integer);
 }
 
-/* Two machine numbers, in a context whose tower is another. */
-static apl_array *apply_in_tower(apl_context *context, const apl_pairing *pairing) {
-  return apl_fail(context, APL_NONCE_ERROR, "this build has %s only for machine numbers",
-                  apl_scalar_glyph(pairing->op));
+/* Whether every tower agrees with the machine on a function of integers, unless it overflows. */
+static bool suits_machine_integers(const apl_pairing *pairing) {
+  apl_number left = apl_integer_number(0);
+  apl_scalar_op op = pairing->op < APL_ADD ? apl_as_dyadic(pairing->op, &left) : pairing->op;
+  int64_t unused = 0;
+  return apl_is_integer_type(pairing->left.array->type) &&
+         apl_is_integer_type(pairing->right.array->type) && left.kind == APL_NUMBER_INTEGER &&
+         op != APL_POWER && apl_integer_apply(op, 1, 1, &unused);
+}
+
+static apl_array *apply_to_items(apl_context *context, const apl_pairing *pairing);
+
+/* Packed numbers, in a context whose tower is not the machine's. */
+static apl_array *apply_in_tower(apl_context *context, apl_pairing pairing) {
+  if (pairing.rank == 0)
+    return apl_tower_apply(context, pairing.op, pairing.left.array, pairing.right.array);
+  if (suits_machine_integers(&pairing)) {
+    pairing.left.spare = pairing.right.spare = false;
+    apl_array *result = apl_apply_packed(context, &pairing);
+    if (!result || apl_is_integer_type(result->type)) return result;
+    apl_release(result);
+  }
+  return apply_to_items(context, &pairing);
 }
 
 /* Packed arguments, of which at least one holds characters. */
@@ -59,7 +82,7 @@ static apl_array *apply_to_characters(apl_context *context, const apl_pairing *p
   apl_array *left = pairing->left.array;
   apl_array *right = pairing->right.array;
   if (pairing->op == APL_CONJUGATE) return apl_retain(right);
-  if (!tests_equality(pairing->op)) return fail_kinds(context, pairing->op, left, right);
+  if (!tests_equality(pairing->op)) return apl_fail_kinds(context, pairing->op, left, right);
   if (apl_kind_of(left) == apl_kind_of(right)) return apl_apply_packed(context, pairing);
   apl_array *answer = apl_integer(context, pairing->op == APL_NOT_EQUAL);
   apl_array *result = answer ? apl_new(context, APL_BIT, pairing->rank, pairing->shape) : NULL;
@@ -133,10 +156,9 @@ static apl_array *apply(apl_context *context, const apl_pairing *pairing) {
   if (left->type < APL_BOXED && right->type < APL_BOXED &&
       (apl_is_char_type(left->type) || apl_is_char_type(right->type)))
     return apply_to_characters(context, pairing);
+  if (left->type < APL_BOXED && right->type < APL_BOXED) return apply_in_tower(context, *pairing);
   if (apl_is_simple_scalar(left) && apl_is_simple_scalar(right))
-    return left->type == APL_OBJECT || right->type == APL_OBJECT
-               ? apply_to_objects(context, pairing->op, left, right)
-               : apply_in_tower(context, pairing);
+    return apply_to_objects(context, pairing->op, left, right);
   return apply_to_items(context, pairing);
 }
 

@@ -26,4 +26,7 @@ apl_array *apl_scalar_outer(apl_context *context, apl_scalar_op op, apl_array *l
 apl_array *apl_scalar_cells(apl_context *context, apl_scalar_op op, apl_array *left,
                             apl_array *right);
 
+/* Raises the DOMAIN ERROR of simple arguments of kinds that the function does not take. */
+void *apl_fail_kinds(apl_context *context, apl_scalar_op op, apl_array *left, apl_array *right);
+
 #endif

@@ -153,6 +153,9 @@ static uint64_t scalar_word(walk *walk, const apl_array *array, int64_t index, g
   if (apl_is_integer_type(array->type) && walk->hasher->hashing == APL_HASH_INTEGRAL)
     return (uint64_t)apl_get_integer(array, index);
   walk->hasher->hashing = APL_HASH_ANYTHING;
+  bool exact = array->type == APL_OBJECT && walk->context->settings.tower == APL_TOWER_EXACT;
+  uint64_t own = exact ? apl_class_of(array)->hash(array) : 0;
+  if (own) return own;
   double complex value = array->type == APL_OBJECT ? apl_class_of(array)->nearest(array)
                                                    : apl_get_complex(array, index);
   return complex_bucket(walk->hasher, grid, value, &walk->on_edge);

@@ -22,6 +22,8 @@ static bool complex_numbers_match(double complex left, double complex right, dou
 /* Of one item each of two arrays that are not BOXED. */
 static bool scalars_match(const apl_array *left, int64_t left_index, const apl_array *right,
                           int64_t right_index, double tolerance) {
+  if (left->type == APL_OBJECT || right->type == APL_OBJECT)
+    return apl_objects_match(left, left_index, right, right_index, tolerance);
   bool tolerant = tolerance > 0 && apl_is_number_type(left->type) &&
                   apl_is_number_type(right->type) &&
                   !(apl_is_integer_type(left->type) && apl_is_integer_type(right->type));

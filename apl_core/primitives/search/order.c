@@ -66,6 +66,16 @@ static apl_order order_objects(const apl_array *left, int64_t left_index, const 
       0);
 }
 
+bool apl_objects_match(const apl_array *left, int64_t left_index, const apl_array *right,
+                       int64_t right_index, double tolerance) {
+  if (apl_kind_of(left) != apl_kind_of(right)) return false;
+  if (order_objects(left, left_index, right, right_index) == APL_LEVEL) return true;
+  apl_array view;
+  const apl_class *class = apl_class_of(left->type == APL_OBJECT ? left : right);
+  return class->is_close && class->is_close(scalar_view(left, left_index, &view),
+                                            scalar_view(right, right_index, &view), tolerance);
+}
+
 apl_order apl_order_scalars(const apl_array *left, int64_t left_index, const apl_array *right,
                             int64_t right_index) {
   if (left->type == right->type && (apl_is_real_type(left->type) || apl_is_char_type(left->type)))

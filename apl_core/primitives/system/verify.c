@@ -7,6 +7,7 @@
 #include "array/builder.h"
 #include "array/items.h"
 #include "format/decimal.h"
+#include "towers/towers.h"
 
 /* The text is first spelled in ASCII, as the scanner of numbers reads it, with single blanks. A
  * field too long to scan between two polls is no number. */
@@ -50,6 +51,8 @@ static bool put_field(apl_context *context, apl_builder *values, const char *sta
   bool valid = at == end && isfinite(real.real) && isfinite(imaginary.real);
   if (!valid)
     apl_builder_put_integer(context, values, 0);
+  else if (context->settings.tower != APL_TOWER_MACHINE && start < end)
+    apl_builder_put(context, values, apl_tower_read(context, start, (size_t)(end - start)));
   else if (imaginary.real != 0)
     apl_builder_put(context, values, apl_complex(context, real.real + imaginary.real * I));
   else if (real.is_integer)

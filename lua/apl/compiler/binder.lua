@@ -275,6 +275,7 @@ function Binder:deferred(tokens)
       statements = { { tokens = tokens } },
       dynamic = true,
       branching = self.names.body.branching,
+      sets_tower = self.names.body.sets_tower,
       assigned = {},
       settings = {},
       arguments = {},
@@ -297,6 +298,7 @@ function Binder:must_defer(tokens)
   if only and (only.type == "structure" or only.type == "group" and #only.statements > 1) then
     return false
   end
+  if self.names.body.sets_tower then return true end
   for _, token in ipairs(tokens) do
     if not (NEEDS_NO_NAMES[token.type] or token.text == "⍵") then return true end
   end

@@ -62,10 +62,12 @@ end
 local ATOM = { glyph = primitive, system = primitive }
 
 function ATOM.number(binder, token)
-  return nodes.literal(literals.value(binder.workspace, token), token.position)
+  return nodes.literal(literals.value(binder, token), token.position)
 end
 
-ATOM.characters, ATOM.string = ATOM.number, ATOM.number
+for _, type in ipairs { "rational", "instant", "duration", "characters", "string" } do
+  ATOM[type] = ATOM.number
+end
 
 function ATOM.name(binder, token) return binder:name(token) end
 
@@ -172,20 +174,39 @@ local function axis_of(binder, brackets)
   return brackets[1]
 end
 
---- The names and other simple parts of a run, with dots and `∘.` resolved. Whatever can assign is
---- bound first, from the right, as it will run.
+--- The node of each token that is an atom by itself, bound from the right, as they will run. A
+--- literal of several tokens is at the first, and `after` is the index past them.
+---@param binder apl.Binder
+---@param tokens apl.Token[]
+---@param first integer
+---@param last integer
+---@return table<integer, apl.Node>
+local function bind_atoms(binder, tokens, first, last)
+  local bound, body, i = {}, binder.names.body, last
+  local suffixed = literals.find_suffixed(body.source.text, tokens, first, last)
+  while i >= first do
+    local after_dot = i > first and tokens[i - 1].type == "." and body.dynamic
+    local literal = suffixed and suffixed[i]
+    if literal and literals.stands(binder.names, literal) then
+      bound[literal.first] = atom(binder, literal)
+      bound[literal.first].after, i = i + 1, literal.first
+    elseif not after_dot and tokens[i].type ~= "`" then
+      bound[i] = atom(binder, tokens[i])
+    end
+    if i % 1024 < 2 then binder.workspace.engine.Poll() end
+    i = i - 1
+  end
+  return bound
+end
+
+--- The names and other simple parts of a run, with dots and `∘.` resolved.
 ---@param binder apl.Binder
 ---@param tokens apl.Token[]
 ---@param first integer
 ---@param last integer
 ---@return apl.Node[]
 local function atoms(binder, tokens, first, last)
-  local bound, list = {}, {}
-  for i = last, first, -1 do
-    local after_dot = i > first and tokens[i - 1].type == "." and binder.names.body.dynamic
-    if not after_dot and tokens[i].type ~= "`" then bound[i] = atom(binder, tokens[i]) end
-    if i % 1024 == 0 then binder.workspace.engine.Poll() end
-  end
+  local bound, list = bind_atoms(binder, tokens, first, last), {}
   local i = first
   while i <= last do
     local token, following, before = tokens[i], i < last and tokens[i + 1], list[#list]
@@ -213,7 +234,7 @@ local function atoms(binder, tokens, first, last)
       list[#list + 1], i = { type = "quoted", class = "nilad", nilad = nilad }, i + 2
       list[#list].position = token.position
     else
-      list[#list + 1], i = bound[i] or atom(binder, token), i + 1
+      list[#list + 1], i = bound[i] or atom(binder, token), bound[i] and bound[i].after or i + 1
     end
   end
   return list

@@ -17,6 +17,7 @@ local primitives = require "apl.primitives"
 ---@field dynamic boolean? whether a name's class can only be known statement by statement
 ---@field reflective boolean? whether it, or a dfn inside it, reaches names through text
 ---@field executes boolean? whether it has ⍎
+---@field sets_tower boolean? whether the tower may change between its statements
 ---@field branching boolean? whether it has control structures, or guards in parentheses
 ---@field catches boolean? whether it has error guards or :Try
 ---@field subscripts_argument boolean? whether it may assign to ⍵[i] or ⍺[i]
@@ -30,6 +31,8 @@ local survey = {}
 
 local REFLECTIVE =
   { ["⍎"] = true, ["⎕NC"] = true, ["⎕NL"] = true, ["⎕EX"] = true, ["⎕NS"] = true }
+
+local SETS_TOWER = { ["⍎"] = true, ["⎕NUMBERS"] = true, ["⎕PRECISION"] = true }
 
 --- The tokens that may stand for a space before a dot.
 local BEFORE_MEMBER = {
@@ -83,6 +86,9 @@ local function note_primitive(body, token)
     body.dynamic, body.reflective = true, true
   end
   if token.text == "⍎" then body.executes = true end
+  if SETS_TOWER[token.text] then
+    body.dynamic, body.sets_tower = true, true
+  end
   if entry and entry.variable then body.settings[entry.variable.name] = true end
 end
 

@@ -50,6 +50,15 @@ local real = P "¯" ^ -1
   * ((digit ^ 1 * ("." * digit ^ 0) ^ -1 + "." * digit ^ 1) * exponent ^ -1 + "∞")
 local number = real * (S "jJ" * real) ^ -1
 
+local field = "." * digit * digit ^ -1
+local clock = digit * digit ^ -1 * field * (field * ("." * digit ^ 1) ^ -1) ^ -1
+local instant = digit * digit * digit * digit * field * field * ("T" * clock) ^ -1
+local rational = P "¯" ^ -1 * digit ^ 1 * "r" * digit ^ 1
+local amount = digit ^ 1 * ("." * digit ^ 1) ^ -1 + "." * digit ^ 1
+local duration = P "¯" ^ -1 * (amount * any("ms", "us", "ns", S "dhms")) ^ 1
+local suffixed = (Cc "rational" * C(rational) + Cc "duration" * C(duration))
+  * -(letter + P "." ^ -1 * digit)
+
 ---@param quote string
 ---@return userdata
 local function quoted(quote)
@@ -73,6 +82,7 @@ local function symbol(text)
 end
 
 local token = Cc "number" * C(number) * -("." * digit)
+  + Cc "instant" * C(instant) * -(P "." ^ -1 * digit)
   + Cc "malformed" * C(number * ("." * digit ^ 1) ^ 1)
   + Cc "name" * C(name)
   + Cc "argument" * argument
@@ -94,6 +104,13 @@ local next_token = ignored * Cp() * token * Cp()
 ---@return string text
 ---@return integer after
 function tokens.scan(text, position) return next_token:match(text, position) end
+
+--- The rational or duration that could be read from a position, where `scan` finds a number.
+---@param text string
+---@param position integer
+---@return "rational"|"duration"|nil type
+---@return string? text
+function tokens.suffixed_at(text, position) return suffixed:match(text, position) end
 
 local word = C(name)
 

@@ -19,7 +19,7 @@ require "apl.compiler.structures"
 ---@field text string the Lua, with a line for each call
 ---@field sites table<integer, integer|integer[]> the source position of each line
 ---@field assumptions apl.Assumption[]
----@field generation integer
+---@field generation string
 ---@field run function for an expression, of its scope; otherwise it makes the function of (⍵, ⍺)
 
 local versions = {}
@@ -252,6 +252,7 @@ function versions.compile(name, workspace, body, scope, kinds, retry)
 
   local generator = Generator.new(binder)
   generator.inlining = workspace.inlining
+    and workspace.numbers == "machine"
     and (body.kind == "dfn" or body.branching or body.deferred)
   generator.localises = body.kind == "dfn" and not body.dynamic and next(body.settings) ~= nil
   generator.recurs_directly = body.kind == "dfn"

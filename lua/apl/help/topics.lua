@@ -37,6 +37,8 @@ return {
       { "output", "fun(text: string)", "receives ⎕←, which is otherwise discarded" },
       { "threads", "integer", "the most threads that it may use" },
       { "strings", '"vector"|"scalar"', "what a Lua string becomes; by default a vector" },
+      { "numbers", '"machine"|"exact"|"precise"', "the tower in which it computes" },
+      { "precision", "integer", "the bits of a precise number; by default 256" },
     },
     returns = "apl",
     example = 'print(apl.new{globals = {rate = 2}}"rate×⍵"(21))',

@@ -175,14 +175,22 @@ return function(workspace, runtime, engine)
     return compiler.compile(workspace, body, form.scope or workspace.scope, kinds)
   end
 
-  --- Forgets all compiled code, after a change in what it may assume.
-  function workspace.recompile()
-    workspace.generation = workspace.generation + 1
+  local recompilations = 0
+
+  --- Makes each function choose its version anew, after a change of tower.
+  function workspace.choose_versions()
+    workspace.generation = recompilations .. workspace.tower
     for _, form in pairs(forms) do
       for slot in pairs(form.slots or {}) do
         if slot > 0 then form.slots[slot] = nil end
       end
     end
+  end
+
+  --- Forgets all compiled code, after a change in what it may assume.
+  function workspace.recompile()
+    recompilations = recompilations + 1
+    workspace.choose_versions()
   end
 
   local function no_kinds() return {} end

@@ -35,6 +35,7 @@ local PARTS = {
   "variables",
   "dfns",
   "updates",
+  "towers",
   "system",
 }
 

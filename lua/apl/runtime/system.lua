@@ -7,14 +7,21 @@ local scopes = require "apl.scopes"
 local tokens = require "apl.compiler.tokens"
 
 local MAX_TOLERANCE = 2.0 ^ -32
-local MAX_DIGITS = 17
+local MAX_DIGITS, MAX_PRECISE_DIGITS = 17, 1 << 21
 local STATE_FORMAT = "=i8i8i8i8"
 
 local NAME_CLASS = { array = 2, ["function"] = 3, nilad = 3, monadic = 4, dyadic = 4, hybrid = 4 }
 
 --- The settings that a dfn restores when its ⍎ may have assigned any.
-local ALL_SETTINGS =
-  { origin = true, tolerance = true, print_precision = true, division = true, number_format = true }
+local ALL_SETTINGS = {
+  origin = true,
+  tolerance = true,
+  print_precision = true,
+  division = true,
+  number_format = true,
+  numbers = true,
+  precision = true,
+}
 
 ---@param workspace apl.Workspace
 ---@param runtime table
@@ -44,14 +51,19 @@ local function install_variables(workspace, runtime, engine)
     division = whole_between("⎕DIV", 0, 1),
     migration_level = whole_between("⎕ML", 1, 1),
     number_format = function(value) return workspace.text(value, "⎕FORMAT") end,
+    numbers = function(value) return workspace.text(value, "⎕NUMBERS") end,
+    precision = function(value) return engine.whole(value, "⎕PRECISION") end,
   }
 
   function CHECK.print_precision(value)
+    if workspace.numbers == "precise" then
+      return whole_between("⎕PP", 1, MAX_PRECISE_DIGITS)(value)
+    end
     return math.min(whole_between("⎕PP", 1, 34)(value), MAX_DIGITS)
   end
 
   function CHECK.tolerance(value)
-    local number = select(2, engine.measure(value)) == 1 and engine.item(value, 1)
+    local number = select(2, engine.measure(value)) == 1 and runtime.Float(engine.item(value, 1))
     if type(number) == "number" and number >= 0 and number <= MAX_TOLERANCE then return number end
     return errors.raise(errors.DOMAIN, "⎕CT must be a number from 0 to 2*¯32")
   end
@@ -80,18 +92,27 @@ local function install_variables(workspace, runtime, engine)
   end
 
   ---@param name string
-  ---@param value apl.Value
-  function runtime.SetSystem(name, value)
-    value = CHECK[name](value)
-    if name ~= "migration_level" then engine.set(name, value) end
+  ---@param value any
+  local function store(name, value)
+    if name == "numbers" then
+      workspace.set_tower(value)
+    elseif name == "precision" then
+      workspace.set_tower(nil, value)
+    elseif name ~= "migration_level" then
+      engine.set(name, value)
+    end
   end
+
+  ---@param name string
+  ---@param value apl.Value
+  function runtime.SetSystem(name, value) store(name, CHECK[name](value)) end
 
   local RESTORE = {
     __close = function(saved)
       local shadowed = table.remove(saved)
       if shadowed ~= workspace.shadowed then return end -- its coroutine was closed in a callback
       for name, value in pairs(saved) do
-        engine.set(name, value)
+        store(name, value)
         if shadowed[name] == saved then shadowed[name] = nil end
       end
       if not next(shadowed) then workspace.shadowed = nil end
