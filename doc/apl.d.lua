@@ -47,6 +47,8 @@ local apl = {}
 ---@field output? fun(text: string) receives ⎕←, which is otherwise discarded
 ---@field threads? integer the most threads that it may use
 ---@field strings? "vector"|"scalar" what a Lua string becomes; by default a vector
+---@field numbers? "machine"|"exact"|"precise" the tower in which it computes
+---@field precision? integer the bits of a precise number; by default 256
 
 ---`apl.new(options)`: a separate workspace, like apl itself, that sees only what it is given
 ---```text
@@ -466,6 +468,15 @@ function apl.Down(right, left) end
 ---@return any
 function apl.Drop(right, left) end
 
+---`⎕DURATION ⍵`: the durations that ⍵ gives as ISO 8601 text, or as seconds
+---```text
+---   ⎕DURATION 90 'P1DT12H'
+---1m30s 1d12h
+---```
+---@param right any ⍵
+---@return any
+function apl.Duration(right) end
+
 ---`{⍺}f¨⍵`: f on each item of ⍵, or on each pair of items of ⍺ and ⍵
 ---```text
 ---   ≢¨'one' 'three'
@@ -609,6 +620,15 @@ function apl.Fact(right) end
 ---@return any
 function apl.Find(right, left) end
 
+---`⎕FLOAT ⍵`: ⍵ with each exact or precise number as the nearest machine number
+---```text
+---   ⎕FLOAT 1r8
+---0.125
+---```
+---@param right any ⍵
+---@return any
+function apl.Float(right) end
+
 ---`⌊⍵`: ⍵ rounded down to a whole number
 ---```text
 ---   ⌊1.8 ¯1.8 4
@@ -653,6 +673,15 @@ function apl.Get(right, left) end
 ---@return any
 function apl.Has(right, left) end
 
+---`⎕ISO ⍵`: the instants or durations ⍵ as ISO 8601 text
+---```text
+---   ⎕ISO 2018.12.23T08.30
+---2018-12-23T08:30:00Z
+---```
+---@param right any ⍵
+---@return any
+function apl.ISO(right) end
+
 ---`⍺⌷⍵`: ⍵ indexed along its leading axes by the items of ⍺
 ---```text
 ---   2⌷3 2⍴⍳6
@@ -672,6 +701,15 @@ function apl.Index(right, left) end
 ---@param g any the right operand
 ---@return fun(right: any, left?: any): any
 function apl.Inner(f, g) end
+
+---`⎕INSTANT ⍵`: the instants that ⍵ gives as ISO 8601 text, or as seconds since 1970
+---```text
+---   ⎕INSTANT '2018-12-23T09:30+01:00'
+---2018.12.23T08.30.00
+---```
+---@param right any ⍵
+---@return any
+function apl.Instant(right) end
 
 ---`⍺∩⍵`: the items of ⍺ that are in ⍵
 ---```text
@@ -1212,6 +1250,15 @@ function apl.Scan1(f) end
 ---@return fun(right: any, left?: any): any
 function apl.Scan2(f) end
 
+---`⎕SECONDS ⍵`: the durations ⍵ in seconds, or the instants ⍵ as os.time gives them
+---```text
+---   ⎕SECONDS 2018.12.23
+---1545523200
+---```
+---@param right any ⍵
+---@return any
+function apl.Seconds(right) end
+
 ---`Set(⍵,⍺,v)`: stores v in the items of ⍵ at ⍺, indexed as by Get
 ---```text
 ---   x←10 20 30 ⋄ x[3 1]←0 ⋄ x
@@ -1292,6 +1339,16 @@ function apl.Split(right) end
 ---@param right any ⍵
 ---@return any
 function apl.Squish(right) end
+
+---`⍺ ⎕STARTOF ⍵`: the instants ⍵ rounded down to the year, quarter, month, week, day, hour, minute or second
+---```text
+---   'month' ⎕STARTOF 2018.12.23
+---2018.12.01
+---```
+---@param right any ⍵
+---@param left any ⍺
+---@return any
+function apl.StartOf(right, left) end
 
 ---`(f⌺k)⍵`: f on the window of shape k around each item of ⍵; a second row of k is the movement
 ---```text

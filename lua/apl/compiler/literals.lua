@@ -72,8 +72,9 @@ end
 function literals.value(binder, token)
   local read, value = pcall(READ[token.type], binder.workspace, token)
   if read then return binder.workspace.engine.Own(value) end
-  if not (errors.is_apl(value) and value.code == errors.DOMAIN) then error(value, 0) end
-  return binder:fail(token.position, value.cause, value.code)
+  if not errors.is_apl(value) then error(value, 0) end
+  if value.code == errors.DOMAIN then binder:fail(token.position, value.cause, value.code) end
+  error(errors.at(binder.names.body.source, token.position, value.code, value.cause), 0)
 end
 
 --- A run of tokens that could be one rational or duration.
