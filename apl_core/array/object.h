@@ -26,7 +26,8 @@ typedef struct apl_class {
    * least one is of this class. */
   int (*compare)(const apl_array *left, const apl_array *right);
   /* For numbers: whether two that `compare` tells apart are equal within a tolerance. */
-  bool (*is_close)(const apl_array *left, const apl_array *right, double tolerance);
+  bool (*is_close)(const apl_context *context, const apl_array *left, const apl_array *right,
+                   double tolerance);
   /* Equal for equal objects. For numbers it serves only in the exact tower, and is 0 for one that
    * must be hashed, as in any other, by its nearest machine number. */
   uint64_t (*hash)(const apl_array *self);

@@ -218,8 +218,8 @@ bool apl_floats_are_close(const apl_context *context, const mpc_t left, const mp
   return mpfr_number_p(distance) && mpfr_lessequal_p(distance, slack);
 }
 
-bool apl_numbers_are_close(const apl_array *left, const apl_array *right, double tolerance) {
-  const apl_context *context = left->context;
+bool apl_numbers_are_close(const apl_context *context, const apl_array *left,
+                           const apl_array *right, double tolerance) {
   if (tolerance == 0 || context->settings.tower == APL_TOWER_EXACT) return false;
   charge_for_pair(left, right);
   mpc_t first;

@@ -66,7 +66,8 @@ int apl_compare_numbers(const apl_array *left, const apl_array *right);
 /* Tolerant equality. The tolerance is a double's, and shrinks with each bit of precision beyond. */
 bool apl_floats_are_close(const apl_context *context, const mpc_t left, const mpc_t right,
                           double tolerance);
-bool apl_numbers_are_close(const apl_array *left, const apl_array *right, double tolerance);
+bool apl_numbers_are_close(const apl_context *context, const apl_array *left,
+                           const apl_array *right, double tolerance);
 
 /* ---- numerals.c ---- */
 

@@ -82,7 +82,8 @@ static apl_array *by_order(const apl_step *step) {
   int order = apl_compare_numbers(step->left, step->right);
   if (op < APL_EQUAL)
     return apl_retain((order > 0) == (op == APL_MAXIMUM) ? step->left : step->right);
-  if (order && apl_numbers_are_close(step->left, step->right, step->context->settings.tolerance))
+  if (order && apl_numbers_are_close(step->context, step->left, step->right,
+                                     step->context->settings.tolerance))
     order = 0;
   return on_machine(step, apl_integer_number(order), apl_integer_number(0));
 }

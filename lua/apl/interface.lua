@@ -154,7 +154,8 @@ local OPTIONS = {
 ---@param precision number?
 local function start_tower(workspace, numbers, precision)
   expect(not precision or math.tointeger(precision), "the option precision", "a number of bits")
-  workspace.set_tower(numbers, precision and math.tointeger(precision))
+  if precision then workspace.set("precision", math.tointeger(precision)) end
+  if numbers then workspace.set("numbers", numbers) end
   if numbers ~= "precise" then return end
   local engine = workspace.engine
   engine.set("print_precision", math.ceil(engine.get "precision" * math.log(2, 10)))

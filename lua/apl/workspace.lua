@@ -133,10 +133,17 @@ function Workspace:clear()
     self.variables.erase(self.scope, name)
   end
   local fresh = core.open {}
-  for _, name in ipairs { "origin", "print_precision", "division", "tolerance", "number_format" } do
-    self.engine.set(name, fresh.get(name))
+  for _, name in ipairs {
+    "origin",
+    "print_precision",
+    "division",
+    "tolerance",
+    "number_format",
+    "numbers",
+    "precision",
+  } do
+    self.set(name, fresh.get(name))
   end
-  self.set_tower(fresh.get "numbers", fresh.get "precision")
   self.last_error = nil
 end
 

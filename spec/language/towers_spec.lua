@@ -100,7 +100,10 @@ cases("choosing a tower #gmp", {
   { "{⎕NUMBERS←'exact' ⋄ 1÷3}0", "1r3" },
   { "{_←⍎'⎕NUMBERS←''exact''' ⋄ 1÷3}0", "1r3" },
   { "(⎕NUMBERS←'exact' ⋄ 0.1)", "1r10" },
-  { "f←{0.1+÷⍵} ⋄ g←{⎕NUMBERS←'exact' ⋄ f ⍵} ⋄ (f 4),(g 4),f 4", "0.35 7r20 0.35" },
+  {
+    "f←{0.1+÷⍵} ⋄ g←{⎕NUMBERS←'exact' ⋄ f ⍵} ⋄ (f 4),(g 4),f 4",
+    "0.35 7r20 0.35",
+  },
   { "f←{0.1×⍵}¨ ⋄ a←f⍳99 ⋄ ⎕NUMBERS←'exact' ⋄ ⊃f⍳99", "1r10" },
   { "{0::⎕NUMBERS ⋄ {⎕NUMBERS←'exact' ⋄ ○1}⍵}0", "machine" },
   { "f←{⎕PRECISION←⍵ ⋄ 1=1+1e¯40} ⋄ ⎕NUMBERS←'precise' ⋄ f¨100 200", "1 0" },
@@ -132,6 +135,20 @@ describe("a tower #gmp", function()
     assert.are.equal("3602879701896397r36028797018963968", tostring(exact "+⍵"(0.1)))
   end)
 
+  it("is not the tower of a callback's own calls", function()
+    local workspace
+    local function third() return workspace "⍕0.5+÷3"() end
+    workspace = apl.new { globals = { third = third } }
+    local both = workspace "{⎕NUMBERS←'exact' ⋄ a←third 0 ⋄ a,' ',⍕0.5+÷3}0"()
+    assert.are.equal("0.8333333333 5r6", both)
+  end)
+
+  it("compares by its own rules, whoever made the numbers", function()
+    local near = apl.new(PRECISE) "0.5+1e¯30"()
+    assert.are.equal(0, apl.new(PRECISE) "⍵≡0.5"(near))
+    assert.are.equal(1, apl.new() "⍵≡0.5"(near))
+  end)
+
   it("lends its numbers to another workspace", function()
     local numbers = apl.new(PRECISE) "0.25 0J1.5"()
     local copy = apl.new(PRECISE) "⌽⍵"(numbers)
@@ -143,9 +160,7 @@ describe("a tower #gmp", function()
   it("agrees with the machine, wherever both have a result", function()
     local machine, precise, exact = apl.new(), apl.new(PRECISE), apl.new(EXACT)
     local values = { "0", "1", "¯1", "2", "¯3", "0.5", "¯1.25", "0J2", "¯1.5J0.25" }
-    local function parts(workspace, source)
-      return pcall(workspace "⎕FLOAT 9 11○⍎⍵", source)
-    end
+    local function parts(workspace, source) return pcall(workspace "⎕FLOAT 9 11○⍎⍵", source) end
     local function check(source)
       local defined, expected = parts(machine, source)
       for _, tower in ipairs { precise, exact } do
@@ -153,7 +168,8 @@ describe("a tower #gmp", function()
         if found and defined then
           assert(math.abs(got[1] - expected[1]) + math.abs(got[2] - expected[2]) < 1e-9, source)
         else
-          assert(found == defined or not found and got:find(tower == exact and "exact" or "NONCE"), source)
+          local excused = not found and got:find(tower == exact and "exact" or "NONCE")
+          assert(found == defined or excused, source)
         end
       end
     end

@@ -28,8 +28,8 @@ apl_order apl_order_scalars(const apl_array *left, int64_t left_index, const apl
                             int64_t right_index);
 
 /* Whether two such items match, where at least one is an object. */
-bool apl_objects_match(const apl_array *left, int64_t left_index, const apl_array *right,
-                       int64_t right_index, double tolerance);
+bool apl_objects_match(const apl_context *context, const apl_array *left, int64_t left_index,
+                       const apl_array *right, int64_t right_index, double tolerance);
 
 static inline bool apl_is_packed(const apl_array *array) { return array->type < APL_BOXED; }
 

@@ -22,8 +22,6 @@ static bool complex_numbers_match(double complex left, double complex right, dou
 /* Of one item each of two arrays that are not BOXED. */
 static bool scalars_match(const apl_array *left, int64_t left_index, const apl_array *right,
                           int64_t right_index, double tolerance) {
-  if (left->type == APL_OBJECT || right->type == APL_OBJECT)
-    return apl_objects_match(left, left_index, right, right_index, tolerance);
   bool tolerant = tolerance > 0 && apl_is_number_type(left->type) &&
                   apl_is_number_type(right->type) &&
                   !(apl_is_integer_type(left->type) && apl_is_integer_type(right->type));
@@ -149,7 +147,10 @@ int apl_match_items(apl_context *context, const apl_array *left, int64_t left_st
   for (int64_t i = 0; i < count; i++) {
     const apl_array *item = left->type == APL_BOXED ? apl_boxes(left)[left_start + i] : left;
     if (!apl_poll(context, 8)) return -1;
-    if (!apl_is_simple_scalar(item) || !scalars_match(item, 0, right, right_start + i, tolerance))
+    if (!apl_is_simple_scalar(item)) return 0;
+    bool packed = apl_is_packed(item) && apl_is_packed(right);
+    if (packed ? !scalars_match(item, 0, right, right_start + i, tolerance)
+               : !apl_objects_match(context, item, 0, right, right_start + i, tolerance))
       return 0;
   }
   return 1;

@@ -66,13 +66,13 @@ static apl_order order_objects(const apl_array *left, int64_t left_index, const 
       0);
 }
 
-bool apl_objects_match(const apl_array *left, int64_t left_index, const apl_array *right,
-                       int64_t right_index, double tolerance) {
+bool apl_objects_match(const apl_context *context, const apl_array *left, int64_t left_index,
+                       const apl_array *right, int64_t right_index, double tolerance) {
   if (apl_kind_of(left) != apl_kind_of(right)) return false;
   if (order_objects(left, left_index, right, right_index) == APL_LEVEL) return true;
   apl_array view;
   const apl_class *class = apl_class_of(left->type == APL_OBJECT ? left : right);
-  return class->is_close && class->is_close(scalar_view(left, left_index, &view),
+  return class->is_close && class->is_close(context, scalar_view(left, left_index, &view),
                                             scalar_view(right, right_index, &view), tolerance);
 }
 

@@ -73,7 +73,7 @@ return function(workspace, runtime, engine)
   local function exchange(shadowed)
     for name, saved in pairs(shadowed) do
       local value = engine.get(name)
-      engine.set(name, saved[name])
+      workspace.set(name, saved[name])
       saved[name] = value
     end
   end

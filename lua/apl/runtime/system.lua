@@ -92,27 +92,18 @@ local function install_variables(workspace, runtime, engine)
   end
 
   ---@param name string
-  ---@param value any
-  local function store(name, value)
-    if name == "numbers" then
-      workspace.set_tower(value)
-    elseif name == "precision" then
-      workspace.set_tower(nil, value)
-    elseif name ~= "migration_level" then
-      engine.set(name, value)
-    end
-  end
-
-  ---@param name string
   ---@param value apl.Value
-  function runtime.SetSystem(name, value) store(name, CHECK[name](value)) end
+  function runtime.SetSystem(name, value)
+    value = CHECK[name](value)
+    if name ~= "migration_level" then workspace.set(name, value) end
+  end
 
   local RESTORE = {
     __close = function(saved)
       local shadowed = table.remove(saved)
       if shadowed ~= workspace.shadowed then return end -- its coroutine was closed in a callback
       for name, value in pairs(saved) do
-        store(name, value)
+        workspace.set(name, value)
         if shadowed[name] == saved then shadowed[name] = nil end
       end
       if not next(shadowed) then workspace.shadowed = nil end

@@ -10,25 +10,24 @@ local TOWERS = { machine = true, exact = true, precise = true }
 ---@param _ table
 ---@param engine table
 return function(workspace, _, engine)
-  local current_precision = engine.get "precision"
-
-  --- Sets the tower and the precision, or either alone.
-  ---@param numbers string?
-  ---@param precision integer?
-  function workspace.set_tower(numbers, precision)
-    numbers, precision = numbers or workspace.numbers, precision or current_precision
-    if numbers == workspace.numbers and precision == current_precision then return end
-    if not TOWERS[numbers] then
-      errors.raise(errors.DOMAIN, "the numbers must be machine, exact or precise, not %q", numbers)
-    end
-    if precision < MIN_PRECISION or precision > MAX_PRECISION then
+  --- Changes one of the engine's settings, and keeps compiled code in step with the tower.
+  ---@param name string
+  ---@param value any
+  function workspace.set(name, value)
+    if name == "numbers" then
+      if value == workspace.numbers then return end
+      if not TOWERS[value] then
+        errors.raise(errors.DOMAIN, "the numbers must be machine, exact or precise, not %q", value)
+      end
+    elseif name ~= "precision" then
+      return engine.set(name, value)
+    elseif value < MIN_PRECISION or value > MAX_PRECISION then
       local cause = "the precision must be from %d to %d bits, not %d"
-      errors.raise(errors.DOMAIN, cause, MIN_PRECISION, MAX_PRECISION, precision)
+      errors.raise(errors.DOMAIN, cause, MIN_PRECISION, MAX_PRECISION, value)
     end
-    engine.set("numbers", numbers)
-    engine.set("precision", precision)
-    current_precision = precision
-    local tower = numbers == "precise" and numbers .. precision or numbers
+    engine.set(name, value)
+    local numbers = name == "numbers" and value or workspace.numbers
+    local tower = numbers == "precise" and numbers .. engine.get "precision" or numbers
     if tower == workspace.tower then return end
     workspace.numbers, workspace.tower = numbers, tower
     workspace.choose_versions()
