@@ -514,7 +514,7 @@ function apl.Encode(right, left) end
 ---@return any
 function apl.Enlist(right) end
 
----`⎕DMX`: the error last caught, as a space with EN, EM, DM and Message
+---`⎕DMX`: the last error, as a space with EN, EM, DM and Message
 ---```text
 ---   {0::⎕DMX.Message ⋄ 1 2+⍵}⍳3
 ---shapes 2 and 3
@@ -522,7 +522,7 @@ function apl.Enlist(right) end
 ---@return any
 function apl.ErrorDetail() end
 
----`⎕DM`: the error last caught: its name, its source line and a caret
+---`⎕DM`: the last error: its name, its source line and a caret
 ---```text
 ---   {0::⊃⎕DM ⋄ ÷⍵}0
 ---DOMAIN ERROR
@@ -530,7 +530,7 @@ function apl.ErrorDetail() end
 ---@return any
 function apl.ErrorMessage() end
 
----`⎕EN`: the number of the error last caught
+---`⎕EN`: the number of the last error
 ---```text
 ---   {0::⎕EN ⋄ ÷⍵}0
 ---11

@@ -9,7 +9,9 @@
 #include "lua/value.h"
 #include "operators/function.h"
 #include "primitives/fusion/chain.h"
+#include "primitives/scalar/number.h"
 #include "primitives/scalar/scalar.h"
+#include "primitives/select/select.h"
 #include "primitives/structure/structure.h"
 
 typedef struct native {
@@ -61,9 +63,56 @@ static int run(lua_State *L, apl_engine *engine, const native *callee, apl_argum
   return apl_return(L, engine, arguments, result);
 }
 
+static apl_number number_at(lua_State *L, int index) {
+  return lua_isinteger(L, index) ? apl_integer_number(lua_tointeger(L, index))
+                                 : apl_real_number(lua_tonumber(L, index));
+}
+
+/* Pushes the real result of a scalar primitive on Lua numbers, with no array made. Returns false
+ * for any other call or result. */
+static bool try_on_numbers(lua_State *L, apl_engine *engine, const native *callee) {
+  apl_context *context = engine->context;
+  const apl_function *function = callee->function;
+  if (lua_type(L, 1) != LUA_TNUMBER || !function || function->form != APL_FORM_PRIMITIVE ||
+      function->array || callee->library || context->settings.tower != APL_TOWER_MACHINE)
+    return false;
+  int left_type = lua_type(L, 2);
+  const apl_primitive *row = left_type == LUA_TNUMBER ? function->dyadic : function->monadic;
+  if (!row || !row->scalar || (left_type != LUA_TNUMBER && left_type > LUA_TNIL)) return false;
+  if (row->scalar == APL_DIVIDE || row->scalar == APL_RECIPROCAL) return false; /* may be exact */
+  if (!apl_poll(context, 64)) apl_raise(L, engine);
+  apl_number result = apl_number_apply(context, row->scalar, number_at(L, 2), number_at(L, 1));
+  if (result.kind == APL_NUMBER_INTEGER) lua_pushinteger(L, result.integer);
+  if (result.kind == APL_NUMBER_REAL) lua_pushnumber(L, result.real);
+  return result.kind <= APL_NUMBER_REAL;
+}
+
+/* The same for the count of a variable's items, or one of its real numbers. */
+static bool try_on_vector(lua_State *L, const apl_engine *engine, const native *callee) {
+  const apl_function *function = callee->function;
+  if (!function || function->form != APL_FORM_PRIMITIVE || function->array) return false;
+  const apl_primitive *row = lua_isnoneornil(L, 2) ? function->monadic : function->dyadic;
+  bool picks = row && (row->dyadic == apl_pick || row->dyadic == apl_squad) && lua_isinteger(L, 2);
+  if (!picks && !(row && (row->monadic == apl_tally || row->monadic == apl_first))) return false;
+  const apl_value *value = apl_to_value(L, 1);
+  const apl_array *array = value && !value->temporary ? value->array : NULL;
+  if (!array || array->rank != 1) return false;
+  if (row->monadic == apl_tally) {
+    lua_pushinteger(L, array->count);
+    return true;
+  }
+  uint64_t index =
+      picks ? (uint64_t)lua_tointeger(L, 2) - (uint64_t)engine->context->settings.origin : 0;
+  if (!apl_is_real_type(array->type) || index >= (uint64_t)array->count) return false;
+  apl_push_number(L, array, (int64_t)index);
+  return true;
+}
+
 static int call_native(lua_State *L) {
   apl_engine *engine = apl_engine_of(L);
   const native *callee = lua_touserdata(L, APL_EXTRA_INDEX);
+  if (!callee->diverted && (try_on_numbers(L, engine, callee) || try_on_vector(L, engine, callee)))
+    return 1;
   apl_arguments arguments;
   if (callee->diverted || !apl_try_arguments(L, engine, &arguments, 1, 2, 1)) return divert(L);
   return run(L, engine, callee, &arguments);

@@ -167,9 +167,10 @@ int apl_open_engine(lua_State *L) {
                                            {"context", context_address},
                                            {NULL, NULL}};
   static const luaL_Reg *const families[] = {
-      own_functions,         apl_value_functions, apl_hosted_functions,  apl_import_functions,
-      apl_export_functions,  apl_call_functions,  apl_loop_functions,    apl_update_functions,
-      apl_inspect_functions, apl_limit_functions, apl_literal_functions, apl_setting_functions};
+      own_functions,        apl_value_functions,   apl_list_functions,  apl_hosted_functions,
+      apl_import_functions, apl_export_functions,  apl_call_functions,  apl_loop_functions,
+      apl_update_functions, apl_inspect_functions, apl_limit_functions, apl_literal_functions,
+      apl_setting_functions};
   enum { HOOKS = 1, ENGINE = 3, POOL };
   luaL_checktype(L, HOOKS, LUA_TTABLE);
   lua_Integer limit = luaL_optinteger(L, 2, 0);

@@ -71,9 +71,9 @@ void apl_push_weak_table(lua_State *L, const char *name);
 /* core.open(hooks, memory_limit): the table of a new engine's functions. */
 int apl_open_engine(lua_State *L);
 
-extern const luaL_Reg apl_value_functions[], apl_hosted_functions[], apl_import_functions[],
-    apl_export_functions[], apl_call_functions[], apl_loop_functions[], apl_update_functions[],
-    apl_setting_functions[], apl_inspect_functions[], apl_limit_functions[],
+extern const luaL_Reg apl_value_functions[], apl_list_functions[], apl_hosted_functions[],
+    apl_import_functions[], apl_export_functions[], apl_call_functions[], apl_loop_functions[],
+    apl_update_functions[], apl_setting_functions[], apl_inspect_functions[], apl_limit_functions[],
     apl_literal_functions[];
 
 #endif

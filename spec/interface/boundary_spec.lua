@@ -226,7 +226,8 @@ describe("calls", function()
 
   it("send ⎕← to the output", function()
     local texts = {}
-    apl.new { output = function(text) texts[#texts + 1] = text end } "⎕←2 2⍴⍳4 ⋄ ⍞←'a' ⋄ ⎕←f←+- ⋄ 5"()
+    local function output(text) texts[#texts + 1] = text end
+    apl.new { output = output } "⎕←2 2⍴⍳4 ⋄ ⍞←'a' ⋄ ⎕←f←+- ⋄ 5"()
     assert.are.same({ "1 2\n3 4\n", "a", "┌┴┐\n+ -\n" }, texts)
   end)
 

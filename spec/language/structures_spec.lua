@@ -34,6 +34,10 @@ cases("loops and jumps", {
   },
   { "{n←0 ⋄ :While n<⍵ ⋄ n+←3 ⋄ :EndWhile ⋄ n}10", "12" },
   { "n←0 ⋄ :While n<9 ⋄ n+←1 ⋄ :Until n=4 ⋄ :OrIf n=2 ⋄ n", "2" },
+  {
+    "{⎕IO←0 ⋄ r←⍬ ⋄ :For i :In ⍳⍵ ⋄ r,←⊂i ⋄ :End ⋄ r}¨2(1 2)",
+    is = "(0 1)((0 0)(0 1))",
+  },
   { ":For i :In ⍳3 ⋄ i×i ⋄ :EndFor", "9" },
   { "r←⍬ ⋄ :For a b :In (1 2)(3 4) ⋄ r,←a×b ⋄ :End ⋄ r", "2 12" },
   { "r←⍬ ⋄ :For a b :InEach (1 2)(3 4) ⋄ r,←a×b ⋄ :End ⋄ r", "3 8" },
@@ -146,6 +150,7 @@ cases("spaces", {
   { "(b.a a.b)←(a b)←[[]](⎕NS'') ⋄ b.a a.b≡a b", "1" },
   { "#.(⍳4)", "1 2 3 4" },
   { "#.⍳3", "1 2 3" },
+  { "# [[]]", " #  #.[Namespace]" },
   { "-#.{{f}⍵→f ⍵}3", "¯3" },
   { "[[]].A←4", "4" },
   { "{#.x←⍵ ⋄ x←0 ⋄ #.x}3", "3" },

@@ -4,6 +4,8 @@ local Generator = require "apl.compiler.generator"
 local nodes = require "apl.compiler.nodes"
 local scopes = require "apl.scopes"
 
+local MAX_UNPACKED = 16
+
 ---@param operand apl.Operand
 ---@param position integer
 ---@return apl.Node
@@ -93,8 +95,21 @@ local function outline(target)
 end
 
 function STORE.pattern(generator, target, operand, modifier)
+  local lengths = outline(target)
+  if #target <= MAX_UNPACKED and next(lengths, next(lengths)) == nil then -- no pattern is inside it
+    local call, registers =
+      generator:call(target.position, "Unpack", { operand, tostring(#target) }), {}
+    for i in ipairs(target) do
+      registers[i] = generator:register()
+    end
+    generator:emit("%s=%s", table.concat(registers, ","), call.text)
+    for i, inner in ipairs(target) do
+      generator:store(inner, { text = registers[i], atom = true }, modifier)
+    end
+    return
+  end
   local held = generator:hold(operand)
-  generator:perform(target.position, "CheckPattern", { held, generator:constant(outline(target)) })
+  generator:perform(target.position, "CheckPattern", { held, generator:constant(lengths) })
   for i, inner in ipairs(target) do
     local mark = generator.top
     generator:store(inner, generator:call(inner.position, "Item", { held, tostring(i) }), modifier)

@@ -8,6 +8,8 @@ local scopes = require "apl.scopes"
 
 local VALUE = Generator.VALUE
 
+local MAX_ARGUMENTS = 8 -- the items of a longer strand go in a table
+
 --- Functions whose result is often one number, and so worth testing for that.
 local OFTEN_SCALAR = {
   Tally = true,
@@ -145,8 +147,12 @@ function VALUE.strand(generator, node)
   for i, operand in ipairs(generator:operands(reversed)) do
     texts[count + 1 - i], depth = operand.text, math.max(depth, operand.depth or 0)
   end
-  local list = { text = "{" .. table.concat(texts, ",") .. "}", depth = depth + 1 }
-  local vector = generator:call(node.position, "Vector", { list })
+  local short = count <= MAX_ARGUMENTS
+  local list = {
+    text = (short and "%s" or "{%s}"):format(table.concat(texts, ",")),
+    depth = depth + (short and count or 2),
+  }
+  local vector = generator:call(node.position, short and "Strand" or "Vector", { list })
   vector.array = true
   return vector
 end
@@ -214,7 +220,18 @@ function Generator:call_parts(node)
     return name, arguments
   end
   local operands = self:operands { node.right, callee, node.left }
-  return self:atom(table.remove(operands, 2)).text, operands
+  local f = self:atom(table.remove(operands, 2)).text
+  local numeric = self.inlining and not (operands[1].array or node.left and operands[2].array)
+  if
+    numeric
+    and callee.impure
+    and callee.type ~= "derived"
+    and f ~= "self"
+    and not self.localises
+  then
+    f = ("(%s[%s] or %s)"):format(self:hoist "Direct", f, f)
+  end
+  return f, operands
 end
 
 function VALUE.call(generator, node)

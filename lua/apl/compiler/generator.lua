@@ -47,8 +47,10 @@ Generator.__index = Generator
 
 --- Numbers below this in magnitude are *small*: arithmetic on two cannot overflow, and tolerance
 --- cannot reach from one whole number to the next.
-Generator.SMALL_BITS = 31
-local SMALL = tostring(1 << Generator.SMALL_BITS)
+Generator.SMALL_BITS = 30
+
+--- What is less than this is a number. Ownership is for arrays, so such a test can save a call.
+local NUMBER = tostring(1 << 62)
 
 local MAX_DEPTH = 24
 local MAX_REGISTERS = 60
@@ -212,10 +214,14 @@ function Generator:perform(position, callee, operands)
   self:emit("%s", self:call(position, callee, operands).text)
 end
 
---- The Lua condition that an atom is a small number.
+--- The Lua condition that an atom is a number of less than this many bits, or else a small one.
 ---@param text string
+---@param bits integer?
 ---@return string
-function Generator.is_small(text) return ("%s<%s and %s>-%s"):format(text, SMALL, text, SMALL) end
+function Generator.is_small(text, bits)
+  local bound = 1 << (bits or Generator.SMALL_BITS)
+  return ("%s<%d and %s>-%d"):format(text, bound, text, bound)
+end
 
 --- An operand as one that nothing else owns.
 ---@param operand apl.Operand
@@ -226,7 +232,7 @@ function Generator:temporary(operand)
     return {
       text = ("(%s<%s and %s or Share(%s))"):format(
         operand.text,
-        SMALL,
+        NUMBER,
         operand.text,
         operand.text
       ),
@@ -250,7 +256,7 @@ function Generator:owned(operand, old)
     return ("Own(%s%s)"):format(operand.text, arguments)
   end
   local text = self:atom(operand).text
-  return ("%s<%s and %s or Own(%s%s)"):format(text, SMALL, text, text, arguments)
+  return ("%s<%s and %s or Own(%s%s)"):format(text, NUMBER, text, text, arguments)
 end
 
 --- The text of the value that a register owns, as a temporary.
@@ -258,7 +264,7 @@ end
 ---@return string
 function Generator:moved(held)
   if not self.inlining or held.array then return ("Move(%s)"):format(held.text) end
-  return ("(%s<%s and %s or Move(%s))"):format(held.text, SMALL, held.text, held.text)
+  return ("(%s<%s and %s or Move(%s))"):format(held.text, NUMBER, held.text, held.text)
 end
 
 ---@type apl.Operand
@@ -279,7 +285,7 @@ end
 ---@return boolean
 local function is_exposed(operand, rest)
   local variable = operand.variable
-  if not variable then return false end
+  if not variable or variable.storage == "fixed" then return false end
   return rest.assigns or rest.effects and variable.storage ~= "local" or false
 end
 

@@ -5,10 +5,9 @@
 
 local Generator = require "apl.compiler.generator"
 
-local SMALL_BITS = Generator.SMALL_BITS
-
 ---@class apl.Rule
 ---@field bits number the largest argument that it accepts
+---@field total_bits number? of both arguments together, if a small one leaves more for the other
 ---@field once boolean? whether it mentions each argument only once
 ---@field applies (fun(right: apl.Operand, left: apl.Operand?): any)? if not to all numbers
 ---@field make fun(right: apl.Operand, left: apl.Operand?, slow: string): apl.Operand
@@ -25,20 +24,36 @@ local function boolean(test)
   return { text = ("(%s and 1 or 0)"):format(test), test = test, bits = 1 }
 end
 
---- The condition that `high` is less than 1 above `low`.
+--- A condition that holds if `high`, when it is the greater, may be within tolerance of `low`.
 ---@param high apl.Operand
 ---@param low apl.Operand
 ---@return string
 local function near(high, low)
-  if low.literal then return high.text .. "<" .. Generator.number_text(low.literal + 1) end
-  if high.literal then return low.text .. ">" .. Generator.number_text(high.literal - 1) end
-  return ("%s-%s<1"):format(high.text, low.text)
+  local literal = low.literal or high.literal
+  if not literal then
+    local gap = ("(%s-%s)"):format(high.text, low.text)
+    return ("%s<1 and %s*%s*2^60<=%s*%s+%s*%s"):format(
+      gap,
+      gap,
+      gap,
+      high.text,
+      high.text,
+      low.text,
+      low.text
+    )
+  end
+  local other, sign = low.literal and high.text .. "<" or low.text .. ">", low.literal and 1 or -1
+  local close = other .. Generator.number_text(literal + sign * math.abs(literal) * 2 ^ -30)
+  if math.type(literal) == "float" then return close end
+  -- The first test is the quicker, and settles every integer.
+  return ("%s%s and %s"):format(other, Generator.number_text(literal + sign), close)
 end
 
 ---@param low apl.Operand
 ---@param high apl.Operand
 ---@return string
 local function at_most(low, high)
+  if low.literal == 0 or high.literal == 0 then return ("(%s<=%s)"):format(low.text, high.text) end
   return ("(%s<=%s or %s and TestLE(%s,%s)==1)"):format(
     low.text,
     high.text,
@@ -52,6 +67,9 @@ end
 ---@param right apl.Operand
 ---@return string
 local function equal(left, right)
+  if left.literal == 0 or right.literal == 0 then
+    return ("(%s==%s)"):format(left.text, right.text)
+  end
   return ("(%s==%s or %s and %s and TestEq(%s,%s)==1)"):format(
     left.text,
     right.text,
@@ -65,7 +83,7 @@ end
 ---@param make fun(right: apl.Operand, left: apl.Operand): string
 ---@return apl.Rule
 local function comparison(make)
-  return { bits = SMALL_BITS, make = function(right, left) return boolean(make(right, left)) end }
+  return { bits = 31, make = function(right, left) return boolean(make(right, left)) end }
 end
 
 ---@param format string of the two tests
@@ -104,7 +122,8 @@ local function extreme(operator)
     bits = 53,
     make = function(right, left)
       local a, w = left.text, right.text
-      return number(math.max(right.bits, left.bits), "(%s%s%s and %s or %s)", a, operator, w, a, w)
+      local text = ("%s%s%s and %s+%s*0 or %s+%s*0"):format(a, operator, w, a, w, w, a)
+      return number(math.max(right.bits, left.bits), "(%s)", text) -- a float, if either is
     end,
   }
 end
@@ -127,7 +146,8 @@ local RULES = {
 }
 
 RULES.Mul = {
-  bits = SMALL_BITS,
+  bits = 31,
+  total_bits = 62,
   once = true,
   make = function(right, left)
     return number(right.bits + left.bits, "(%s*%s)", left.text, right.text)
@@ -135,14 +155,14 @@ RULES.Mul = {
 }
 
 RULES.Pow = {
-  bits = SMALL_BITS,
+  bits = 31,
   applies = function(right) return right.literal == 2 end,
   make = function(_, left) return number(2 * left.bits, "(%s*%s)", left.text, left.text) end,
 }
 
 --- Integers that divide exactly give an integer.
 RULES.Div = {
-  bits = SMALL_BITS,
+  bits = 31,
   make = function(right, left, slow)
     local quotient = left.text .. "/" .. right.text
     local text = ("(%s//1==%s and %s//%s or %s)"):format(
@@ -159,13 +179,13 @@ RULES.Div = {
 
 --- A whole remainder of a positive whole modulus is beyond the reach of tolerance.
 RULES.Mod = {
-  bits = SMALL_BITS,
+  bits = 62,
   make = function(right, left, slow)
     local a, remainder = left.text, right.text .. "%" .. left.text
     local positive = math.type(left.literal or 0.0) == "integer" and left.literal > 0
     local check = positive and "" or ("%s>0 and %s//1==%s and "):format(a, a, a)
     return number(
-      positive and left.bits or SMALL_BITS,
+      left.bits,
       "(%s%s//1==%s and %s or %s)",
       check,
       right.text,
@@ -197,7 +217,7 @@ RULES.Sign = {
 }
 
 RULES.Floor = {
-  bits = SMALL_BITS,
+  bits = 31,
   make = function(right, _, slow)
     local w = right.text
     return number(right.bits + 1, "(%s-%s//1<=0.5 and %s//1|0 or %s)", w, w, w, slow)

@@ -189,6 +189,19 @@ function Names:resolve(name)
   return self:outer(name)
 end
 
+--- The class of a name that stands before an arrow. If that lets it be assigned, what it holds
+--- outside does not matter, and nothing is assumed.
+---@param name string
+---@return apl.Class
+function Names:class_before_arrow(name)
+  local outside = not (self.known[name] or scopes.ARGUMENTS[name]) and self.body.kind == "dfn"
+  if outside and (self.workspace.environment.ClassOf(self.scope, name) or "array") == "array" then
+    return "array"
+  end
+  local variable = self:resolve(name)
+  return variable and variable.class ~= "nilad" and variable.class or "array"
+end
+
 --- The variable through which a name with no value is read, in case it gains one.
 ---@param name string
 ---@return apl.Variable

@@ -8,7 +8,7 @@ local Generator = require "apl.compiler.generator"
 local nodes = require "apl.compiler.nodes"
 local RULES = require "apl.compiler.inline"
 
-local SMALL_BITS = Generator.SMALL_BITS
+local WIDE_BITS = 53 -- for a leaf that is only added or the like, as a running total is
 local MAX_STEPS = 15 -- so at most 16 leaves
 
 --- One scalar function in a run. Its arguments are leaves (from 1) or earlier steps (from -1).
@@ -26,6 +26,7 @@ local MAX_STEPS = 15 -- so at most 16 leaves
 ---@field seen table<apl.Variable, integer>? leaves that can serve again
 ---@field repeats boolean? whether a step has one value as both arguments
 ---@field reduction apl.Node?
+---@field is_condition boolean? whether only a Lua condition is wanted of it
 
 --- The step that a node is, without its arguments; nil if it is none.
 ---@param node apl.Node
@@ -147,17 +148,19 @@ local function inline_step(generator, step, right, left)
   if not rule or rule.applies and not rule.applies(right, left) then
     return generator:spill(generator:call(step.position, step.row.name, arguments))
   end
-  local real, checked = true, false
-  for _, argument in ipairs(arguments) do
-    real, checked = real and argument.bits, checked or (argument.bits or math.huge) > rule.bits
+  local real, checked, allowed = true, false, {}
+  for i, argument in ipairs(arguments) do
+    local other = rule.total_bits and arguments[3 - i].bits or math.huge
+    allowed[i] = other < rule.bits and rule.total_bits - other or rule.bits
+    real, checked = real and argument.bits, checked or (argument.bits or math.huge) > allowed[i]
   end
   local tests, assumed, depth = {}, {}, 0
   for i, argument in ipairs(arguments) do
     if checked or not rule.once then arguments[i] = generator:atom(argument) end
     assumed[i], depth = arguments[i], math.max(depth, arguments[i].depth or 0)
-    if (argument.bits or math.huge) > rule.bits then
-      tests[#tests + 1] = Generator.is_small(arguments[i].text)
-      assumed[i] = { text = arguments[i].text, bits = SMALL_BITS }
+    if (argument.bits or math.huge) > allowed[i] then
+      tests[#tests + 1] = Generator.is_small(arguments[i].text, allowed[i])
+      assumed[i] = { text = arguments[i].text, bits = allowed[i] }
     end
   end
   local slow = (checked or not rule.once)
@@ -209,21 +212,30 @@ end
 ---@param mark integer
 ---@return apl.Operand
 local function inline_or_fuse(generator, chain, leaves, mark)
-  local tests, numbers = {}, {}
+  local tests, numbers, narrow = {}, {}, {}
+  for _, step in ipairs(chain.steps) do
+    if not RULES[step.row.name] or RULES[step.row.name].bits < WIDE_BITS then
+      narrow[step.right], narrow[step.left or 0] = true, true
+    end
+  end
   for i, leaf in ipairs(leaves) do
     leaves[i] = generator:atom(leaf)
     numbers[i] = leaves[i]
     if not leaf.bits then
-      tests[#tests + 1] = Generator.is_small(leaves[i].text)
-      numbers[i] = { text = leaves[i].text, atom = true, bits = SMALL_BITS }
+      local bits = narrow[i] and Generator.SMALL_BITS or WIDE_BITS
+      tests[#tests + 1] = Generator.is_small(leaves[i].text, bits)
+      numbers[i] = { text = leaves[i].text, atom = true, bits = bits }
     end
   end
   if #tests == 0 then return inline_steps(generator, chain, numbers) end
 
   generator:emit("if %s then", table.concat(tests, " and "))
-  local result = generator:spill(inline_steps(generator, chain, numbers), mark)
-  generator:emit("else %s=%s end", result.text, fused(generator, chain, leaves).text)
-  return { text = result.text, atom = true }
+  local quick, slow = inline_steps(generator, chain, numbers), fused(generator, chain, leaves)
+  local test = chain.is_condition and quick.test
+  local result = generator:spill(test and { text = test } or quick, mark)
+  if test then slow = generator:call(chain.steps[#chain.steps].position, "Condition", { slow }) end
+  generator:emit("else %s=%s end", result.text, slow.text)
+  return { text = result.text, atom = true, test = test and result.text or nil }
 end
 
 --- The value of a call that is a run of scalar functions; nil, with nothing generated, if it is
@@ -236,6 +248,7 @@ function Generator:scalar_run(node)
   if self.workspace.overloaded or not step_of(root) then return nil end
   local chain =
     { leaves = {}, steps = {}, seen = not node.effects and {} or nil, reduction = reduction }
+  chain.is_condition = node.is_condition
   add(chain, root, MAX_STEPS)
 
   local mark = self.top

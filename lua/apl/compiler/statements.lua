@@ -46,6 +46,7 @@ end
 ---@param node apl.Node
 ---@return string
 function Generator:test(node)
+  node.is_condition = true
   local operand = self:value(node)
   if operand.test then return operand.test end
   if operand.array or not self.inlining then

@@ -107,12 +107,12 @@ STRUCTURE["repeat"] = STRUCTURE["while"]
 
 STRUCTURE["for"] = function(generator, node, destination)
   local items, count, index = generator:register(), generator:register(), generator:register()
-  local start = generator:call(
-    node.position,
-    "ForItems",
-    { generator:value(node.value), tostring(node.token.in_each) }
-  )
-  generator:emit("%s,%s=%s %s=0", items, count, start.text, index)
+  local value, in_each, offset = node.value, node.token.in_each, generator:register()
+  local counts = nodes.called(value) == "Range" and not (in_each or generator.workspace.overloaded)
+  local start = counts
+      and generator:call(value.position, "ForRange", { generator:value(value.right) })
+    or generator:call(node.position, "ForItems", { generator:value(value), tostring(in_each) })
+  generator:emit("%s,%s,%s=%s %s=0", items, count, offset, start.text, index)
   loop(generator, node, destination, function(done)
     generator:emit(
       "if %s==%s then %s end %s=%s+1",
@@ -122,7 +122,9 @@ STRUCTURE["for"] = function(generator, node, destination)
       index,
       index
     )
-    generator:store(node.names, generator:call(node.position, "Item", { items, index }))
+    local item = generator:call(node.position, "Item", { items, index })
+    if counts then item.text = ("%s and %s+%s or %s"):format(offset, index, offset, item.text) end
+    generator:store(node.names, generator:spill(item))
   end)
   if destination ~= "exit" then generator:emit("Free(%s)", items) end
 end

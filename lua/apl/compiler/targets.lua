@@ -206,8 +206,7 @@ end
 local function class_of(binder, token)
   if not token then return nil end
   if token.type == "name" or token.type == "argument" then
-    local variable = binder.names:resolve(token.text)
-    return variable and variable.class ~= "nilad" and variable.class or "array"
+    return binder.names:class_before_arrow(token.text)
   end
   if token.type == "dfn" then return token.body.operands == 2 and "dyadic" or "function" end
   local entry = (token.type == "glyph" or token.type == "system")

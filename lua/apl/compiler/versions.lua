@@ -11,8 +11,8 @@ require "apl.compiler.assignments"
 require "apl.compiler.statements"
 require "apl.compiler.structures"
 
---- "number" is a small number; "array" is any other value.
----@alias apl.Kind "number"|"array"|"function"
+--- "number" is a small number, and "large" any other Lua number.
+---@alias apl.Kind "number"|"large"|"array"|"function"
 
 ---@class apl.Version
 ---@field source apl.Source
@@ -20,11 +20,13 @@ require "apl.compiler.structures"
 ---@field sites table<integer, integer|integer[]> the source position of each line
 ---@field assumptions apl.Assumption[]
 ---@field generation string
+---@field is_direct boolean? whether it checks the kinds of its arguments itself
 ---@field run function for an expression, of its scope; otherwise it makes the function of (⍵, ⍺)
 
 local versions = {}
 
 local CHECKS_PER_LINE = 16
+local BITS = { number = Generator.SMALL_BITS, large = math.huge }
 local PIECE_BYTES = 4096
 
 --- Never run, but it widens a function's frame, so that endless recursion overflows Lua's stack
@@ -89,7 +91,7 @@ local function receive_arguments(generator, kinds, steps)
       )
     elseif variable and variable.class == "array" then
       variable.array = kinds[name] == "array"
-      variable.bits = kinds[name] == "number" and Generator.SMALL_BITS or nil
+      variable.bits = BITS[kinds[name]]
       if owns and not variable.last_segment then
         generator:emit("Discard(%s) %s=nil", variable.text, variable.text)
       elseif owns and passes_through(variable, generator, steps) then
@@ -135,7 +137,7 @@ local function assumption_checks(generator, arguments)
   return lines
 end
 
---- The line by which a version that calls itself directly turns away arguments of other kinds.
+--- The line by which a version that is called directly turns away arguments of other kinds.
 ---@param kinds table<string, apl.Kind>
 ---@return string
 local function argument_check(kinds)
@@ -173,14 +175,14 @@ local function assemble(generator, kinds)
     add { "return function(S1)" }
     add(scopes)
   else
-    local recurs = generator.recurs_directly
+    local direct = generator.is_direct
     local more = body.kind == "chunk" and ""
-      or (recurs and ",entry,_" or ",entry,self") .. (body.operands and ",operator,_f,_g" or "")
+      or (direct and ",entry,_" or ",entry,self") .. (body.operands and ",operator,_f,_g" or "")
     add { ("return function(S1,retry%s)"):format(more) }
     add(scopes)
     add {
-      (recurs and "local function self(%s)" or "return function(%s)"):format(arguments),
-      recurs and argument_check(kinds) or nil,
+      (direct and "local function self(%s)" or "return function(%s)"):format(arguments),
+      direct and argument_check(kinds) or nil,
     }
   end
   add(checks)
@@ -196,7 +198,7 @@ local function assemble(generator, kinds)
   end
   add {
     "end",
-    not is_expression and (generator.recurs_directly and "return self end" or "end") or nil,
+    not is_expression and (generator.is_direct and "return self end" or "end") or nil,
   }
   return table.concat(parts, "\n")
 end
@@ -255,10 +257,9 @@ function versions.compile(name, workspace, body, scope, kinds, retry)
     and workspace.numbers == "machine"
     and (body.kind == "dfn" or body.branching or body.deferred)
   generator.localises = body.kind == "dfn" and not body.dynamic and next(body.settings) ~= nil
-  generator.recurs_directly = body.kind == "dfn"
-    and body.arguments["∇"]
+  generator.is_direct = body.kind == "dfn"
     and kinds["⍵"] == "number"
-    and kinds["⍺"] ~= "array"
+    and (kinds["⍺"] or "number") == "number"
     and not (body.dynamic or generator.localises)
   if body.kind ~= "expression" then
     generator:poll(#steps)
@@ -280,6 +281,7 @@ function versions.compile(name, workspace, body, scope, kinds, retry)
     sites = sites,
     assumptions = binder.names.assumptions,
     generation = workspace.generation,
+    is_direct = generator.is_direct,
     run = chunk(generator.constants, retry),
   }
 end

@@ -52,6 +52,7 @@ return function(workspace, runtime, engine)
   local function finish(succeeded, outcome, ...)
     if succeeded then return outcome, ... end
     outcome = errors.translate(outcome)
+    workspace.last_error = errors.is_apl(outcome) and outcome or workspace.last_error
     error(errors.is_apl(outcome) and tostring(outcome) or outcome, 0)
   end
 
@@ -232,6 +233,9 @@ return function(workspace, runtime, engine)
 
   local function show(object)
     local kind = type(object)
+    if kind == "table" and getmetatable(object) == "apl.space" then
+      return rawequal(object, workspace.spaces.root) and "#" or "#.[Namespace]"
+    end
     local text = kind ~= "function" and workspace.call_host(tostring, object) or ""
     if text ~= "" and not text:find(("%p"):format(object), 1, true) then return text end
     return kind == "table" and "[space]" or ("[%s]"):format(kind) -- an address would tell too much

@@ -6,12 +6,12 @@ local errors = require "apl.errors"
 local limits = require "apl.runtime.limits"
 local scopes = require "apl.scopes"
 
-local SMALL = 2147483648
+local SMALL = 1 << 30 -- as the compiler has it
+local is_number = math.type
 local MAX_VERSIONS = 16 -- for one kind of call; past this the oldest is dropped
 
---- The kinds of arguments, by the slot of a function that serves them.
-local RIGHT_KIND = { "number", "array", "number", "array", "number", "array" }
-local LEFT_KIND = { nil, nil, "number", "number", "array", "array" }
+--- A call goes to the slot r+3×l, where r and l are the places of its arguments' kinds here.
+local KINDS = { "number", "array", "large" }
 
 ---@param value any
 ---@return apl.Kind?
@@ -97,6 +97,7 @@ return function(workspace, runtime, engine)
     form.slots[slot] =
       version.run(form.scope, retry, form.entry_point, form.whole, form.operator, form[1], form[2])
     form.slots[-slot] = version -- an error in it must still find its source
+    if version.is_direct then runtime.Direct[form.whole] = form.slots[slot] end
     return form.slots[slot]
   end
 
@@ -105,9 +106,13 @@ return function(workspace, runtime, engine)
   local function dfn(form)
     local slots = {}
     local function entry(right, left)
-      local slot = right < SMALL and right > -SMALL and 1 or 2
-      if left then slot = slot + (left < SMALL and left > -SMALL and 2 or 4) end
-      return (slots[slot] or install(form, slot, RIGHT_KIND[slot], LEFT_KIND[slot]))(right, left)
+      local slot = not is_number(right) and 2 or right < SMALL and right > -SMALL and 1 or 3
+      if left then
+        slot = slot + (not is_number(left) and 6 or left < SMALL and left > -SMALL and 3 or 9)
+      end
+      local version = slots[slot]
+        or install(form, slot, KINDS[(slot - 1) % 3 + 1], KINDS[(slot - 1) // 3])
+      return version(right, left)
     end
     local body, whole = form.body, entry
     if next(body.settings) or body.executes then
@@ -180,7 +185,8 @@ return function(workspace, runtime, engine)
   --- Makes each function choose its version anew, after a change of tower.
   function workspace.choose_versions()
     workspace.generation = recompilations .. workspace.tower
-    for _, form in pairs(forms) do
+    for f, form in pairs(forms) do
+      runtime.Direct[f] = nil
       for slot in pairs(form.slots or {}) do
         if slot > 0 then form.slots[slot] = nil end
       end

@@ -178,6 +178,11 @@ return function(workspace, runtime, engine)
     )
   end
 
+  --- For a dfn that has been called with small numbers, the version that serves those. It passes on
+  --- any other call, so it can stand for the dfn, and save a step.
+  ---@type table<apl.Function, apl.Function>
+  runtime.Direct = setmetatable({}, { __mode = "k" })
+
   function runtime.NoResult() errors.raise(errors.VALUE, "no result was given") end
 
   --- Passes on the results of code that could have given a function.

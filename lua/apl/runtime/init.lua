@@ -30,6 +30,7 @@ local PARTS = {
   "functions",
   "traps",
   "boundary",
+  "sweeps",
   "operators",
   "spaces",
   "variables",
@@ -49,7 +50,9 @@ local FROM_ENGINE = {
   "Own",
   "Poll",
   "Share",
+  "Strand",
   "Subscript",
+  "Unpack",
   "Vector",
 }
 

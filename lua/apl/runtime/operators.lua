@@ -85,6 +85,7 @@ return function(workspace, runtime, engine)
   ---@return function
   local function looping(name)
     local takes_axis = name:find "^Reduce" or name:find "^Scan"
+    local sweep = workspace.sweeps[name]
     return function(f, array)
       array = Own(array)
       local form = takes_axis and { operator = name, f, axis = array }
@@ -96,14 +97,17 @@ return function(workspace, runtime, engine)
           local builtin = workspace.overloaded:builtin(f) -- which knows its identity
           if builtin ~= f then return runtime[name](builtin, array)(right, left) end
         end
-        if
-          not takes_axis
-          and select(2, measure(right)) >= TWIN_FROM
-          and (forms[f] or form).body
-        then
+        local rank, count = measure(right)
+        if rank > 0 and count > 0 and (forms[f] or form).body then
           right, left = Own(right), Own(left)
-          local result = require("apl.runtime.twins").try(workspace, form, right, left)
-          if result then return result, Free(right, left) end
+          if not takes_axis and count >= TWIN_FROM then
+            local result = require("apl.runtime.twins").try(workspace, form, right, left)
+            if result then return result, Free(right, left) end
+          end
+          if sweep and not array then
+            local result, shy = sweep(f, right, count, left)
+            if result ~= false then return result, shy end
+          end
           right, left = Move(right), Move(left)
         end
         return drive(f, loop(name, right, left, array))
@@ -230,7 +234,7 @@ return function(workspace, runtime, engine)
     left = Own(left)
     for i = 1, count do
       right = f(right, left) or NoResult()
-      if i & POLL_MASK == 0 then Poll() end
+      if i & POLL_MASK == 1 then f = Poll() and runtime.Direct[f] or f end
     end
     right = Share(right)
     Free(left)

@@ -150,6 +150,18 @@ return function(workspace, runtime, engine)
     return value, (select(2, measure(value)))
   end
 
+  --- The same for ⍳bound. For one number there is no array, but an offset from each step's number.
+  ---@param bound apl.Value
+  ---@return apl.Value? items
+  ---@return integer count
+  ---@return integer? offset
+  function runtime.ForRange(bound)
+    if math.type(bound) == "integer" and bound >= 0 then
+      return nil, bound, engine.get "origin" - 1
+    end
+    return runtime.ForItems(runtime.Range(bound), false)
+  end
+
   ---@param subject apl.Value borrowed
   ---@param case apl.Value
   ---@param is_list boolean

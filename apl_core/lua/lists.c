@@ -1,0 +1,68 @@
+/* Between vectors and runs of Lua values: strands, multiple assignment, and loops over numbers. */
+#include "array/items.h"
+#include "lua/value.h"
+
+/* Strand(items…) */
+static int strand(lua_State *L) {
+  apl_engine *engine = apl_engine_of(L);
+  int count = lua_gettop(L);
+  luaL_argcheck(L, count <= APL_MAX_ARGUMENTS, count, "too many");
+  apl_arguments items;
+  apl_take_arguments(L, engine, &items, 1, count, count);
+  apl_array *boxes = apl_new_vector(engine->context, APL_BOXED, count);
+  for (int i = 0; boxes && i < count; i++) apl_boxes(boxes)[i] = apl_retain(items.arrays[i]);
+  return apl_return(L, engine, &items, apl_finish(engine->context, boxes, NULL));
+}
+
+/* Unpack(value, count): the items for this many names, which all get a single one. */
+static int unpack(lua_State *L) {
+  apl_engine *engine = apl_engine_of(L);
+  lua_Integer count = luaL_checkinteger(L, 2);
+  luaL_argcheck(L,
+                count >= 0 && lua_checkstack(L, (int)apl_min(count, INT32_MAX / 2) + LUA_MINSTACK),
+                2, "too many");
+  if (lua_type(L, 1) == LUA_TNUMBER) {
+    for (int i = 0; i < count; i++) lua_pushvalue(L, 1);
+    return (int)count;
+  }
+  apl_value *value = apl_check_value(L, engine, 1);
+  if (value->array->count != 1 && value->array->rank > 1)
+    return apl_throw(L, engine, APL_RANK_ERROR, "an array of rank %d cannot be shared among names",
+                     value->array->rank);
+  if (value->array->count != 1 && value->array->count != count)
+    return apl_throw(L, engine, APL_LENGTH_ERROR, "%d names for %lld values", (int)count,
+                     (long long)value->array->count);
+  for (int i = 0; i < count; i++) {
+    apl_array *array = apl_check_value(L, engine, 1)->array;
+    int64_t index = apl_min(i, array->count - 1);
+    if (apl_is_real_type(array->type) && index >= 0)
+      apl_push_number(L, array, index);
+    else
+      apl_push_result(L, engine, apl_item(engine->context, array, index), value->anchored);
+  }
+  if (value->temporary) apl_recycle(L, engine, 1, value);
+  return (int)count;
+}
+
+/* numbers(value, start, count): a Lua list of a run of items from 0, if they are all real. The
+ * value is left alone. */
+static int numbers(lua_State *L) {
+  enum { LONGEST = 4096, WORK_OF_AN_ITEM = 32 };
+  apl_engine *engine = apl_engine_of(L);
+  lua_Integer start = luaL_checkinteger(L, 2);
+  lua_Integer count = luaL_checkinteger(L, 3);
+  luaL_argcheck(L, start >= 0 && count >= 0 && count <= LONGEST, 3, "out of range");
+  if (!apl_is_real_type(apl_check_value(L, engine, 1)->array->type)) return 0;
+  if (!apl_poll(engine->context, WORK_OF_AN_ITEM * count)) return apl_raise(L, engine);
+  lua_createtable(L, (int)count, 0);
+  const apl_array *array = apl_check_value(L, engine, 1)->array;
+  luaL_argcheck(L, apl_is_real_type(array->type) && start <= array->count - count, 3, "too many");
+  for (lua_Integer i = 0; i < count; i++) {
+    apl_push_number(L, array, start + i);
+    lua_rawseti(L, -2, i + 1);
+  }
+  return 1;
+}
+
+const luaL_Reg apl_list_functions[] = {
+    {"Strand", strand}, {"Unpack", unpack}, {"numbers", numbers}, {NULL, NULL}};
