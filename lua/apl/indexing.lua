@@ -5,6 +5,15 @@ local errors = require "apl.errors"
 
 local indexing = {}
 
+--- A length that a table of the host gives for itself.
+---@param length any
+---@return integer
+local function checked_length(length)
+  local count = type(length) == "number" and math.tointeger(length)
+  if count and count >= 0 then return count end
+  return errors.raise(errors.DOMAIN, "a table's length must be a count")
+end
+
 --- The indices that an iterator gives, as a list.
 ---@param workspace apl.Workspace
 ---@param iterator function
@@ -43,12 +52,13 @@ local function subscripts_of(workspace, rank, index)
     return runtime.Add(workspace.import(value, true), engine.get "origin" - 1)
   end
   if rank == 1 then return { subscript(index), n = 1 } end
-  if #index > rank then
-    errors.raise(errors.RANK, "%d subscripts for an array of rank %d", #index, rank)
+  local count = checked_length(#index)
+  if count > rank then
+    errors.raise(errors.RANK, "%d subscripts for an array of rank %d", count, rank)
   end
   local subscripts = { n = rank }
   for axis = 1, rank do
-    subscripts[axis] = subscript(axis <= #index + 1 and index[axis] or nil)
+    subscripts[axis] = subscript(axis <= count + 1 and index[axis] or nil)
   end
   return subscripts
 end
@@ -104,14 +114,15 @@ function indexing.get(workspace, source, index)
   end
   local function fetch(key)
     if type(key) ~= "string" and source[key] == nil then
-      checked_position(key, source.apl_len or source.n or #source)
+      checked_position(key, checked_length(source.apl_len or source.n or #source))
     end
     return source[key]
   end
   local keys = is_compound(index) and keys_of(workspace, source, index) or index
   if not is_compound(keys) then return fetch(keys) end
-  local items = { apl_len = #keys }
-  for i = 1, #keys do
+  local items = { apl_len = checked_length(#keys) }
+  for i = 1, items.apl_len do
+    workspace.engine.Poll()
     items[i] = fetch(keys[i])
   end
   local shape = workspace.environment.Shape(workspace.import(keys, true))
@@ -126,16 +137,17 @@ local function set_in_table(workspace, target, index, value)
   local keys = is_compound(index) and keys_of(workspace, target, index) or index
   local several = is_compound(keys) and (type(value) == "table" or core.is_array(value))
   if not is_compound(keys) then keys = { keys, nil } end
-  local count = math.max(#keys, index == nil and 1 or 0)
-  if several and #value ~= count and #value ~= 1 then
-    errors.raise(errors.LENGTH, "%d values for %d indices", #value, count)
+  local count = math.max(checked_length(#keys), index == nil and 1 or 0)
+  local given = several and checked_length(#value)
+  if several and given ~= count and given ~= 1 then
+    errors.raise(errors.LENGTH, "%d values for %d indices", given, count)
   end
   for i = 1, count do
     if type(keys[i]) ~= "string" then checked_position(keys[i], math.maxinteger) end
   end
   for i = 1, count do
     if several then
-      target[keys[i]] = value[#value == 1 and 1 or i]
+      target[keys[i]] = value[given == 1 and 1 or i]
     else
       target[keys[i]] = value
     end

@@ -37,7 +37,7 @@ local tokens_of = require "apl.compiler.tokens"
 local Parser = {}
 Parser.__index = Parser
 
-local grammar = { MAX_NESTING = 1000 }
+local grammar = { MAX_NESTING = 1000, MAX_NAME_BYTES = 1000 }
 
 local CLOSERS = { [")"] = "(", ["]"] = "[", ["}"] = "{" }
 local ENDS_EXPRESSION = {
@@ -80,7 +80,13 @@ function Parser:take()
   if type == "unknown" then
     self.token.type = self.registry[text] and "name" or self:fail(position, describe_unknown(text))
   end
-  if type == "malformed" then self:fail(position, text .. " is not a number") end
+  if #text > grammar.MAX_NAME_BYTES and (type == "name" or type == "system") then
+    local cause = ("a name can have at most %d bytes"):format(grammar.MAX_NAME_BYTES)
+    self:fail(position, cause, errors.LIMIT)
+  end
+  if type == "malformed" then
+    self:fail(position, (#text > 80 and "this" or text) .. " is not a number")
+  end
   self.scanned = self.scanned + 1
   if self.scanned % 1024 == 0 then self.poll() end
   return taken

@@ -259,6 +259,7 @@ local function start_of_modifier(binder, tokens, first, last)
     while i > first and tokens[i].type == "subscript" do
       i = i - 1
     end
+    if i == first then return nil end
     local kind = class(i)
     if kind == "array" then
       local literal = tokens[i].type == "number" or tokens[i].type == "characters"

@@ -147,7 +147,7 @@ local function run_twin(workspace, derived, right, left)
     0
   )
   local native = twin and workspace.engine.derive(operator, array, twin)
-  return native and workspace.engine.plain(native, right, left)
+  return native and native(right, left)
 end
 
 --- The result of a derived function whose operand is a dfn, by way of its twin; nil if there is

@@ -1,0 +1,21 @@
+-- Checks random programs until one shows a fault. From the top of the checkout:
+--
+--   build/lua-apl spec/fuzz/generate.lua SECONDS [FIRST_SEED]
+
+local forms = require "spec.fuzz.forms"
+local programs = require "spec.fuzz.programs"
+
+local stop, first = os.time() + assert(tonumber(arg[1]), "how many seconds?"), tonumber(arg[2])
+first = first or os.time()
+
+local seed = first
+while os.time() < stop do
+  local program = programs.generate(seed)
+  local finding = forms.check(program)
+  if finding then
+    io.stderr:write(("seed %d: %s\n%s\n"):format(seed, program:gsub(programs.BODY, ""), finding))
+    os.exit(1)
+  end
+  seed = seed + 1
+end
+print(("%d programs from seed %d agree in every form"):format(seed - first, first))

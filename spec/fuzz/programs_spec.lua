@@ -1,0 +1,27 @@
+local cases = require "spec.support.cases"
+local forms = require "spec.fuzz.forms"
+local programs = require "spec.fuzz.programs"
+
+describe("random programs #once", function()
+  it("give the same in every form, and mostly run to their end", function()
+    local count, failures = 60, 0
+    for seed = 1, count do
+      local program = programs.generate(seed)
+      local finding, failure = forms.check(program)
+      assert.is_nil(finding, program)
+      failures = failures + (failure and 1 or 0)
+    end
+    assert.is_true(failures < count / 4)
+  end)
+end)
+
+cases("what the fuzzers have found", {
+  { "(-{0:⍎'' ⋄ ⍵≤0:1 ⋄ ⍺⍺ ⍺⍺ ∇∇ ⍵-1})3", "¯1" },
+  { "{w←⍳3 ⋄ w+w←7 8 9}0", "14 16 18" },
+  { "{0::0 ⋄ :Try ⋄ :Return 1 ⋄ :End ⋄ 2}0", "1" },
+  { "{0:::Try ⋄ :Return 1 ⋄ :End ⋄ ÷0}0", "1" },
+  { "{:Label a ⋄ 6::0 ⋄ :GoTo a}0", fails = "pass an error guard" },
+  { "{:GoTo a ⋄ 6::0 ⋄ :Label a ⋄ 1}0", fails = "pass an error guard" },
+  { "u←⍳3 ⋄ u[1 1 2]{(∊u)←u ⋄ ⍺+⍵}←1 ⋄ u", "3 3 3" },
+  { "f←+ ⋄ f[1]←2", fails = "SYNTAX ERROR" },
+})

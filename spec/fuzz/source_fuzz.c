@@ -1,0 +1,72 @@
+/* Runs any bytes as APL source in a limited workspace, through spec/fuzz/forms.lua, which must find
+ * no fault. Run it from the top of the checkout.
+ *
+ * The compiler and the runtime are Lua, so a line hook gives libFuzzer their coverage. */
+#include <lauxlib.h>
+#include <lualib.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "apl_lua.h"
+
+enum { COUNTERS = 1 << 15 };
+
+/* Where the two Lua functions stay on the stack. */
+enum { CHECK = 1, MUTATE };
+
+size_t LLVMFuzzerMutate(uint8_t *data, size_t size, size_t room);
+
+__attribute__((section("__libfuzzer_extra_counters"))) static uint8_t counters[COUNTERS];
+
+static lua_State *state;
+
+static void count_line(lua_State *L, lua_Debug *frame) {
+  lua_getinfo(L, "S", frame);
+  if (frame->source[0] == '@')
+    counters[((uintptr_t)frame->source * 0x9e3779b1U >> 12) % COUNTERS ^
+             (size_t)frame->currentline % COUNTERS] = 1;
+}
+
+static void check(lua_State *L, int status) {
+  if (status == LUA_OK) return;
+  fprintf(stderr, "%s\n", luaL_tolstring(L, -1, NULL));
+  abort();
+}
+
+static void close_state(void) { lua_close(state); }
+
+static lua_State *open_state(void) {
+  lua_State *L = luaL_newstate();
+  luaL_openlibs(L);
+  luaL_requiref(L, "apl_core", luaopen_apl_core, 0);
+  lua_settop(L, 0);
+  check(L, luaL_dostring(L, "package.path = 'lua/?.lua;lua/?/init.lua;./?.lua;' .. package.path\n"
+                            "return require 'spec.fuzz.forms'.check_any_source,\n"
+                            "  (require 'spec.fuzz.mutations')"));
+  lua_sethook(L, count_line, LUA_MASKLINE, 0);
+  atexit(close_state);
+  return L;
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+  if (!state) state = open_state();
+  lua_pushvalue(state, CHECK);
+  lua_pushlstring(state, (const char *)data, size);
+  check(state, lua_pcall(state, 1, 0, 0));
+  if (lua_gethook(state) != count_line) abort();
+  return 0;
+}
+
+size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t room, unsigned seed) {
+  if (seed % 8 == 1) return LLVMFuzzerMutate(data, size, room);
+  if (!state) state = open_state();
+  lua_pushvalue(state, MUTATE);
+  lua_pushlstring(state, (const char *)data, size);
+  lua_pushinteger(state, seed);
+  check(state, lua_pcall(state, 2, 1, 0));
+  size_t length = 0;
+  const char *mutated = lua_tolstring(state, -1, &length);
+  if (length <= room) memcpy(data, mutated, length);
+  lua_pop(state, 1);
+  return length <= room ? length : size;
+}
