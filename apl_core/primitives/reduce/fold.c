@@ -254,8 +254,9 @@ static apl_array *run_pass(apl_context *context, fold_pass *pass, apl_type type,
   pass->totals = totals;
   pass->task_units = pass->unit_count == 1 ? 1 : apl_pieces(SEGMENT, unit_size);
   int64_t tasks = apl_pieces(pass->unit_count, pass->task_units);
-  if (!apl_parallel(context, tasks, stream->work, fold_task, pass) || pass->declined)
-    return apl_abandon(totals);
+  bool finished = apl_parallel(context, tasks, stream->work, fold_task, pass);
+  if (!finished) pass->declined = false; /* or the caller would try again, and lose an interrupt */
+  if (!finished || pass->declined) return apl_abandon(totals);
   if (remaining == 1) return totals;
 
   apl_stream rest = stream_of(totals, axis);
