@@ -201,7 +201,7 @@ static apl_array *as_matrix(apl_context *context, apl_array *array, apl_type typ
   return apl_with_shape(context, items, 2, shape);
 }
 
-static apl_array *solve(apl_context *context, apl_array *left, apl_array *right) {
+static apl_array *solve_as_stored(apl_context *context, apl_array *left, apl_array *right) {
   apl_type type = apl_common_type(APL_FLOAT, right->type);
   if (left) type = apl_common_type(type, left->type);
   if (context->settings.tower != APL_TOWER_MACHINE) type = APL_BOXED;
@@ -210,6 +210,16 @@ static apl_array *solve(apl_context *context, apl_array *left, apl_array *right)
   apl_array *result = NULL;
   if (coefficients && (sides || !left))
     result = (type == APL_BOXED ? apl_solve_by_rows : solve_floats)(context, sides, coefficients);
+  apl_release(sides);
+  apl_release(coefficients);
+  return result;
+}
+
+static apl_array *solve(apl_context *context, apl_array *left, apl_array *right) {
+  apl_array *coefficients = apl_narrow_to_reals(context, right);
+  apl_array *sides = left && coefficients ? apl_narrow_to_reals(context, left) : NULL;
+  apl_array *result = NULL;
+  if (coefficients && (sides || !left)) result = solve_as_stored(context, sides, coefficients);
   apl_release(sides);
   apl_release(coefficients);
   return result;

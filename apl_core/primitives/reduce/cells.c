@@ -74,6 +74,20 @@ void apl_append_cell(apl_context *context, apl_array **array, int64_t filled, ap
   apl_release(cell);
 }
 
+apl_array *apl_narrow_to_reals(apl_context *context, apl_array *array) {
+  if (array->type != APL_COMPLEX) return apl_retain(array);
+  for (int64_t i = 0; i < array->count; i++) {
+    if (cimag(apl_get_complex(array, i)) != 0) return apl_retain(array);
+    if (!apl_poll(context, 2)) return NULL;
+  }
+  apl_array *reals = apl_new(context, APL_FLOAT, array->rank, array->shape);
+  for (int64_t i = 0; reals && i < array->count; i++) {
+    ((double *)reals->data)[i] = creal(apl_get_complex(array, i));
+    if (!apl_poll(context, 2)) return apl_abandon(reals);
+  }
+  return reals;
+}
+
 /* The items of a vector are disclosed, so that the total can be updated in place. */
 static apl_array *operand(apl_context *context, apl_array *cells, int64_t index) {
   return cells->rank == 1 ? apl_item(context, cells, index) : apl_major_cell(context, cells, index);

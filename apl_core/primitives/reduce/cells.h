@@ -24,6 +24,10 @@ apl_array *apl_combine(apl_context *context, apl_scalar_op op, apl_array *left, 
  * whose type widens as needed. After a failure, or given NULL, *array is released and NULL. */
 void apl_append_cell(apl_context *context, apl_array **array, int64_t filled, apl_array *cell);
 
+/* The array as FLOAT if it is COMPLEX with no imaginary parts, and otherwise as it is. Complex
+ * algorithms round differently, so they are kept for numbers that need them. */
+apl_array *apl_narrow_to_reals(apl_context *context, apl_array *array);
+
 /* Whether regrouping changes the function's results only by rounding. */
 static inline bool apl_is_associative(apl_scalar_op op) {
   return op == APL_ADD || op == APL_MULTIPLY || op == APL_MAXIMUM || op == APL_MINIMUM ||

@@ -114,6 +114,11 @@ static apl_array *empty_product(apl_context *context, const product *job, int ra
   return result;
 }
 
+static apl_array *as_matrix(apl_context *context, apl_array *array, int64_t rows, int64_t columns) {
+  return apl_with_shape(context, apl_narrow_to_reals(context, array), 2,
+                        (int64_t[]){rows, columns});
+}
+
 apl_array *apl_inner_scalar(apl_context *context, apl_scalar_op reduction, apl_scalar_op op,
                             apl_array *left, apl_array *right) {
   apl_along rows = apl_view_along(left, left->rank - 1);
@@ -128,9 +133,8 @@ apl_array *apl_inner_scalar(apl_context *context, apl_scalar_op reduction, apl_s
   for (int axis = 0; axis < left->rank - 1; axis++) shape[rank++] = left->shape[axis];
   for (int axis = 1; axis < right->rank; axis++) shape[rank++] = right->shape[axis];
 
-  product job = {reduction, op, apl_reshape_to(context, left, 2, (int64_t[]){rows.outer, depth}),
-                 NULL};
-  if (job.left) job.right = apl_reshape_to(context, right, 2, (int64_t[]){depth, columns.inner});
+  product job = {reduction, op, as_matrix(context, left, rows.outer, depth), NULL};
+  if (job.left) job.right = as_matrix(context, right, depth, columns.inner);
   apl_array *items = NULL;
   if (job.right && (job.left->count == 0 || job.right->count == 0))
     items = empty_product(context, &job, rank, shape);

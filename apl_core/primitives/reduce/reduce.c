@@ -85,7 +85,11 @@ apl_array *apl_reduce_scalar(apl_context *context, apl_scalar_op op, apl_array *
   if (right->rank == 0) return apl_retain(right);
   if (right->count == 0 || right->shape[axis] == 1)
     return reduce_trivially(context, op, right, axis);
-  if (apl_is_number_type(right->type) && context->settings.tower == APL_TOWER_MACHINE)
-    return reduce_numbers(context, op, right, axis);
-  return apl_reduce_cells(context, op, right, axis);
+  if (!apl_is_number_type(right->type) || context->settings.tower != APL_TOWER_MACHINE)
+    return apl_reduce_cells(context, op, right, axis);
+  if (right->type != APL_COMPLEX) return reduce_numbers(context, op, right, axis);
+  apl_array *numbers = apl_narrow_to_reals(context, right);
+  apl_array *result = numbers ? reduce_numbers(context, op, numbers, axis) : NULL;
+  apl_release(numbers);
+  return result;
 }
