@@ -1,6 +1,35 @@
 /* Between vectors and runs of Lua values: strands, multiple assignment, and loops over numbers. */
+#include "array/builder.h"
 #include "array/items.h"
 #include "lua/value.h"
+
+/* Vector(list, count): the vector whose items are the values in a Lua list, or the first of them.
+ */
+static int vector(lua_State *L) {
+  enum { LIST = 1, COUNT, ITEM };
+  apl_engine *engine = apl_engine_of(L);
+  luaL_checktype(L, LIST, LUA_TTABLE);
+  int64_t count = luaL_optinteger(L, COUNT, (lua_Integer)lua_rawlen(L, LIST));
+  lua_settop(L, COUNT);
+  bool anchored = false;
+  apl_builder builder;
+  apl_builder_start(engine->context, &builder, 1, &count);
+  for (int64_t i = 1; builder.array && i <= count; i++, lua_settop(L, COUNT)) {
+    if (lua_rawgeti(L, LIST, i) != LUA_TNUMBER) {
+      apl_value *value = apl_to_value(L, ITEM);
+      if (!value || !value->array) apl_release(builder.array); /* since the check will raise */
+      value = apl_check_value(L, engine, ITEM);
+      apl_builder_put(engine->context, &builder, apl_retain(value->array));
+      anchored |= value->anchored;
+      if (value->temporary && !value->anchored) apl_recycle(L, engine, ITEM, value);
+    } else if (lua_isinteger(L, ITEM)) {
+      apl_builder_put_integer(engine->context, &builder, lua_tointeger(L, ITEM));
+    } else {
+      apl_builder_put_float(engine->context, &builder, lua_tonumber(L, ITEM));
+    }
+  }
+  return apl_push_result(L, engine, apl_builder_finish(engine->context, &builder), anchored);
+}
 
 /* Strand(items…) */
 static int strand(lua_State *L) {
@@ -44,8 +73,8 @@ static int unpack(lua_State *L) {
   return (int)count;
 }
 
-/* numbers(value, start, count): a Lua list of a run of items from 0, if they are all real. The
- * value is left alone. */
+/* numbers(value, start, count, list): a run of items from 0, if they are all real, in that Lua list
+ * or a new one. The value is left alone. */
 static int numbers(lua_State *L) {
   enum { LONGEST = 4096, WORK_OF_AN_ITEM = 32 };
   apl_engine *engine = apl_engine_of(L);
@@ -54,7 +83,8 @@ static int numbers(lua_State *L) {
   luaL_argcheck(L, start >= 0 && count >= 0 && count <= LONGEST, 3, "out of range");
   if (!apl_is_real_type(apl_check_value(L, engine, 1)->array->type)) return 0;
   if (!apl_poll(engine->context, WORK_OF_AN_ITEM * count)) return apl_raise(L, engine);
-  lua_createtable(L, (int)count, 0);
+  lua_settop(L, 4);
+  if (!lua_istable(L, 4)) lua_createtable(L, (int)count, 0);
   const apl_array *array = apl_check_value(L, engine, 1)->array;
   luaL_argcheck(L, apl_is_real_type(array->type) && start <= array->count - count, 3, "too many");
   for (lua_Integer i = 0; i < count; i++) {
@@ -65,4 +95,4 @@ static int numbers(lua_State *L) {
 }
 
 const luaL_Reg apl_list_functions[] = {
-    {"Strand", strand}, {"Unpack", unpack}, {"numbers", numbers}, {NULL, NULL}};
+    {"Vector", vector}, {"Strand", strand}, {"Unpack", unpack}, {"numbers", numbers}, {NULL, NULL}};

@@ -14,17 +14,18 @@ static int subscript_count(lua_State *L, apl_engine *engine, int first) {
   return count;
 }
 
-/* Where plain integer subscripts lead in an array of real numbers, or -1 to leave it to the core.
+/* Where whole-number subscripts lead in an array of real numbers, or -1 to leave it to the core.
  */
-static int64_t quick_position(lua_State *L, const apl_engine *engine, const apl_value *value,
-                              int first, int count) {
+static inline int64_t quick_position(lua_State *L, const apl_engine *engine, const apl_value *value,
+                                     int first, int count) {
   const apl_array *array = value ? value->array : NULL;
   if (!array || array->rank != count || !apl_is_real_type(array->type)) return -1;
   int64_t position = 0;
   for (int axis = 0; axis < count; axis++) {
-    uint64_t index =
-        (uint64_t)lua_tointeger(L, first + axis) - (uint64_t)engine->context->settings.origin;
-    if (!lua_isinteger(L, first + axis) || index >= (uint64_t)array->shape[axis]) return -1;
+    int whole = 0;
+    uint64_t index = (uint64_t)lua_tointegerx(L, first + axis, &whole) -
+                     (uint64_t)engine->context->settings.origin;
+    if (!whole || index >= (uint64_t)array->shape[axis]) return -1;
     position = position * array->shape[axis] + (int64_t)index;
   }
   return position;
@@ -98,9 +99,11 @@ static bool change_subscripted(apl_context *context, apl_array **target,
 
 /* Stores a Lua number in place, if the array's type holds it. */
 static bool quick_store(lua_State *L, apl_array *array, int64_t position) {
-  if (array->type == APL_FLOAT && lua_type(L, VALUE) == LUA_TNUMBER) {
-    ((double *)array->data)[position] = lua_tonumber(L, VALUE);
-    return true;
+  if (array->type == APL_FLOAT) {
+    int is_number = 0;
+    double real = lua_tonumberx(L, VALUE, &is_number);
+    if (is_number) ((double *)array->data)[position] = real;
+    return is_number;
   }
   lua_Integer number = lua_tointeger(L, VALUE);
   if (!lua_isinteger(L, VALUE) || apl_integer_type(number) > array->type) return false;

@@ -1,7 +1,6 @@
 /* Passing values between Lua and the core, and the functions by which generated code owns them. */
 #include "lua/value.h"
 
-#include "array/builder.h"
 #include "array/items.h"
 #include "lua/hosted.h"
 
@@ -269,31 +268,6 @@ static int unpin(lua_State *L) {
   return 1;
 }
 
-/* Vector(list): the vector whose items are the values in a Lua list. */
-static int vector(lua_State *L) {
-  enum { LIST = 1, ITEM };
-  apl_engine *engine = apl_engine_of(L);
-  luaL_checktype(L, LIST, LUA_TTABLE);
-  lua_settop(L, LIST);
-  int64_t count = (int64_t)lua_rawlen(L, LIST);
-  bool anchored = false;
-  for (int64_t i = 1; i <= count; i++, lua_pop(L, 1))
-    if (lua_rawgeti(L, LIST, i) != LUA_TNUMBER)
-      anchored |= apl_check_value(L, engine, ITEM)->anchored;
-
-  apl_builder builder;
-  apl_builder_start(engine->context, &builder, 1, &count);
-  for (int64_t i = 1; i <= count; i++, lua_pop(L, 1)) {
-    lua_rawgeti(L, LIST, i);
-    apl_value *value = apl_to_value(L, ITEM);
-    apl_builder_put(engine->context, &builder,
-                    value ? apl_retain(value->array) : number_at(L, engine->context, ITEM));
-    if (value && value->temporary && !anchored) apl_recycle(L, engine, ITEM, value);
-  }
-  return apl_push_result(L, engine, apl_builder_finish(engine->context, &builder), anchored);
-}
-
 const luaL_Reg apl_value_functions[] = {
-    {"Share", share},     {"Own", own},       {"Move", move}, {"Free", free_variables},
-    {"Discard", discard}, {"Vector", vector}, {"pin", pin},   {"unpin", unpin},
-    {NULL, NULL}};
+    {"Share", share},     {"Own", own}, {"Move", move},   {"Free", free_variables},
+    {"Discard", discard}, {"pin", pin}, {"unpin", unpin}, {NULL, NULL}};

@@ -18,7 +18,9 @@ end
 ---@return apl.Operand
 function Generator:hold(operand)
   if operand.literal then return operand end
-  local held = self:spill { text = self:owned(operand), bits = operand.bits, array = operand.array }
+  local text = self:owned(operand)
+  local held = { text = text, atom = true, bits = operand.bits, array = operand.array }
+  if not (operand.otherwise and text == operand.text) then held = self:spill(held) end
   held.borrowed = true
   return held
 end

@@ -17,6 +17,7 @@
 ---@field native boolean? it is a call into the core
 ---@field any string? the call with no check that it gives an array
 ---@field of_any_class boolean?
+---@field otherwise { line: integer, text: string }? the one branch on which it may not be a number
 ---@field literal number?
 ---@field call string? the bare call, whose results may be none, or a value and that it is shy
 
@@ -252,6 +253,15 @@ end
 function Generator:owned(operand, old)
   if operand.bits then return operand.text end
   local arguments = old and "," .. old or ""
+  local otherwise = operand.otherwise
+  if otherwise and otherwise.line == #self.lines and not operand.borrowed then
+    self.lines[otherwise.line] = ("else %s=Own(%s%s) end"):format(
+      operand.text,
+      otherwise.text,
+      arguments
+    )
+    return operand.text
+  end
   if not self.inlining or operand.array then
     return ("Own(%s%s)"):format(operand.text, arguments)
   end

@@ -235,7 +235,13 @@ local function inline_or_fuse(generator, chain, leaves, mark)
   local result = generator:spill(test and { text = test } or quick, mark)
   if test then slow = generator:call(chain.steps[#chain.steps].position, "Condition", { slow }) end
   generator:emit("else %s=%s end", result.text, slow.text)
-  return { text = result.text, atom = true, test = test and result.text or nil }
+  local otherwise = quick.bits and not test and { line = #generator.lines, text = slow.text } or nil
+  return {
+    text = result.text,
+    atom = true,
+    test = test and result.text or nil,
+    otherwise = otherwise,
+  }
 end
 
 --- The value of a call that is a run of scalar functions; nil, with nothing generated, if it is

@@ -18,11 +18,12 @@ return function(workspace, runtime, engine)
 
   function sweeps.Each(f, right, count, left)
     if left and type(left) ~= "number" then return false end
-    local results, shy, empty_handed
+    local list, results, shy, empty_handed
     for start = 0, count - 1, BLOCK do
-      local list, call = numbers(right, start, math.min(BLOCK, count - start)), direct[f] or f
+      local size, call = math.min(BLOCK, count - start), direct[f] or f
+      list = numbers(right, start, size, list)
       if not list then return false end
-      for i = 1, #list do
+      for i = 1, size do
         local result
         result, shy = call(list[i], left)
         if not result then
@@ -30,7 +31,7 @@ return function(workspace, runtime, engine)
         end
         list[i] = result
       end
-      local block = engine.Vector(list)
+      local block = engine.Vector(list, size)
       results = results and engine.append(results, block) or Own(block)
     end
     if empty_handed then return nil, Free(right, results) end
@@ -40,10 +41,10 @@ return function(workspace, runtime, engine)
 
   function sweeps.Reduce(f, right, count, left)
     if left or engine.measure(right) ~= 1 then return false end
-    local result
+    local list, result
     for stop = count, 1, -BLOCK do
-      local size = math.min(BLOCK, stop)
-      local list, call = numbers(right, stop - size, size), direct[f] or f
+      local size, call = math.min(BLOCK, stop), direct[f] or f
+      list = numbers(right, stop - size, size, list)
       if not list then return false end
       if not result then
         result, size = list[size], size - 1
