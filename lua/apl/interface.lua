@@ -2,6 +2,8 @@
 --- functions whose names are in lower case.
 
 local arrays = require "apl.arrays"
+local checks = require "apl.checks"
+local CONTROLS = require "apl.controls"
 local core = require "apl_core"
 local errors = require "apl.errors"
 local library_of = require "apl.library"
@@ -10,82 +12,7 @@ local Workspace = require "apl.workspace"
 
 local interface = {}
 
----@param holds any
----@param what string
----@param wanted string
-local function expect(holds, what, wanted)
-  if not holds then errors.raise(errors.DOMAIN, "%s must be %s", what, wanted) end
-end
-
----@param value any
----@param least integer
----@param greatest integer
----@return integer?
-local function whole(value, least, greatest)
-  local number = type(value) == "number" and math.tointeger(value)
-  return number and number >= least and number <= greatest and number or nil
-end
-
---- A control variable.
----@class apl.Control
----@field get fun(workspace: apl.Workspace): any
----@field set fun(workspace: apl.Workspace, value: any, name: string)
-
----@param setting string
----@return apl.Control
-local function tolerance(setting)
-  return {
-    get = function(workspace)
-      local value = workspace.engine.get(setting)
-      return (value ~= 0 or setting == "tolerance") and value or nil
-    end,
-    set = function(workspace, value, name)
-      expect(
-        value == nil
-          or type(value) == "number"
-            and value >= 0
-            and value < 1 / 0
-            and (setting ~= "tolerance" or value < 1),
-        name,
-        "nil or a small number that is not negative"
-      )
-      workspace.engine.set(setting, value or 0)
-      workspace:review_inlining()
-    end,
-  }
-end
-
----@type table<string, apl.Control>
-local CONTROLS = {
-  _rct = tolerance "tolerance",
-  _act = tolerance "absolute_tolerance",
-  _format = {
-    get = function(workspace)
-      local format = workspace.engine.get "number_format"
-      return workspace.format or format ~= "" and format or nil
-    end,
-    set = function(workspace, value, name)
-      expect(value == nil or type(value) == "string", name, 'nil, "raw" or a format for one number')
-      workspace.engine.set("number_format", value ~= "raw" and value or "")
-      workspace.format = value == "raw" and value or nil
-    end,
-  },
-  _strictness = {
-    get = function(workspace) return workspace.strictness end,
-    set = function(workspace, value, name)
-      expect(value == nil or whole(value, 0, 3), name, "0, 1, 2 or 3")
-      workspace.strictness = value or 3
-    end,
-  },
-  _threads = {
-    get = function(workspace) return workspace.threads or 0 end,
-    set = function(workspace, value, name)
-      expect(value == nil or whole(value, 0, 1 << 16), name, "a count, or 0 for one a core")
-      workspace.engine.set("threads", value or 0)
-      workspace.threads = value
-    end,
-  },
-}
+local expect, whole = checks.expect, checks.whole
 
 --- The functions in lower case. Each is given the workspace, and runs in protected mode.
 ---@type table<string, fun(workspace: apl.Workspace, ...: any): any>
@@ -136,72 +63,7 @@ function FUNCTIONS.overload(workspace, ...) return require "apl.overloading".add
 
 function FUNCTIONS.stream(workspace, ...) return require "apl.streams".new(workspace, ...) end
 
-local OPTIONS = {
-  globals = "table",
-  memory = "number",
-  seconds = "number",
-  output = "function",
-  threads = "number",
-  strings = "string",
-  numbers = "string",
-  precision = "number",
-  writable = "boolean",
-}
-
---- A precise workspace starts by showing all the digits that it has.
----@param workspace apl.Workspace
----@param numbers string?
----@param precision number?
-local function start_tower(workspace, numbers, precision)
-  expect(not precision or math.tointeger(precision), "the option precision", "a number of bits")
-  if precision then workspace.set("precision", math.tointeger(precision)) end
-  if numbers then workspace.set("numbers", numbers) end
-  if numbers ~= "precise" then return end
-  local engine = workspace.engine
-  engine.set("print_precision", math.ceil(engine.get "precision" * math.log(2, 10)))
-end
-
---- A workspace that sees nothing of the host but what it is given.
-function FUNCTIONS.new(_, options)
-  expect(options == nil or type(options) == "table", "the argument of new", "a table of options")
-  local given = {}
-  for name, value in pairs(options or given) do
-    if not OPTIONS[name] then
-      errors.raise(errors.DOMAIN, "new has no option %s", tostring(name))
-    end
-    expect(type(value) == OPTIONS[name], "the option " .. name, "a " .. OPTIONS[name])
-    given[name] = value
-  end
-  expect(not given.seconds or given.seconds > 0, "the option seconds", "above 0")
-  expect(not given.memory or given.memory >= 1, "the option memory", "a number of bytes")
-  expect(
-    given.strings == nil or given.strings == "scalar" or given.strings == "vector",
-    "the option strings",
-    '"scalar" or "vector"'
-  )
-
-  local granted = given.globals or {}
-  local assigned = given.writable and granted or {}
-  local made
-  local function inherited(name) return granted[name] end
-  made = interface.new {
-    global = function(name)
-      local value = rawget(assigned, name)
-      if value == nil then value = rawget(granted, name) end
-      if value ~= nil or getmetatable(granted) == nil then return value end
-      return Workspace.of(made).call_host(inherited, name)
-    end,
-    set_global = function(name, value) assigned[name] = value end,
-    writable = given.writable,
-    string_scalars = given.strings == "scalar",
-    output = given.output,
-    seconds = given.seconds ~= math.huge and given.seconds or nil,
-    memory = given.memory and math.tointeger(given.memory // 1),
-  }
-  made._threads = given.threads
-  start_tower(Workspace.of(made), given.numbers, given.precision)
-  return made
-end
+function FUNCTIONS.new(_, options) return require "apl.sandbox"(options, interface.new) end
 
 --- Sets Lua globals to items of the interface: "*" for all, a list of names, or by default `help`
 --- and `lua`.

@@ -99,7 +99,7 @@ function Binder:name(token)
   variable.uses[self.segment] = (variable.uses[self.segment] or 0) + 1
   variable.last_segment = self.segment
   node.variable, node.class, node.impure = variable, variable.class, variable.class ~= "array"
-  return variable.class == "nilad" and phrases.run_nilad(node) or node
+  return variable.class == "nilad" and nodes.nilad(node) or node
 end
 
 --- An expression, from the right, one assignment at a time.

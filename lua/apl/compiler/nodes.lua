@@ -94,6 +94,45 @@ function nodes.derived(operator, position, ...)
   return node
 end
 
+---@param row apl.Row
+---@param position integer
+---@return apl.Node
+function nodes.operator(row, position)
+  return {
+    type = "operator",
+    class = row.role:match "%a+",
+    row = row,
+    position = position,
+    constant = true,
+  }
+end
+
+---@param array apl.Node
+---@param brackets apl.Node
+---@return apl.Node
+function nodes.subscript(array, brackets)
+  return nodes.of({
+    type = "subscript",
+    class = "array",
+    position = brackets.position,
+    array = array,
+    subscripts = brackets,
+  }, array, brackets)
+end
+
+--- The array that a nilad or property gives each time that it is mentioned.
+---@param nilad apl.Node
+---@return apl.Node
+function nodes.nilad(nilad)
+  return {
+    type = "nilad",
+    class = "array",
+    nilad = nilad,
+    position = nilad.position,
+    effects = true,
+  }
+end
+
 --- An error, raised if the code is reached.
 ---@param code integer
 ---@param cause string

@@ -224,4 +224,15 @@ return function(workspace, runtime, engine)
     Discard(right, left)
     engine.Poll()
   end)
+
+  workspace.define("Unsquish", function(right, left)
+    local how = left and engine.whole(left, "the left argument of ⌻") or 0
+    if how < 0 or how > 2 then
+      errors.raise(errors.DOMAIN, "the left argument of ⌻ must be 0, 1 or 2")
+    end
+    if how == 1 then right = runtime.TestNE(right, 0) end
+    if engine.measure(right) > 1 then right = runtime.Split(right) end
+    if how < 2 then return engine.Share(right) end
+    return workspace.builtin "{1<|≡⍵:∇¨⍵ ⋄ 'UTF-8'⎕UCS,⍵}"(right)
+  end)
 end

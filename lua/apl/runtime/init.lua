@@ -37,7 +37,10 @@ local PARTS = {
   "dfns",
   "updates",
   "towers",
-  "system",
+  "settings",
+  "diagnostics",
+  "reflection",
+  "console",
 }
 
 --- The engine's functions that generated code calls directly.

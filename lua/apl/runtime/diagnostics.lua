@@ -1,0 +1,39 @@
+--- What APL can learn of the last error: ⎕EN, ⎕DM and ⎕DMX.
+
+local errors = require "apl.errors"
+
+---@param workspace apl.Workspace
+---@param runtime table
+---@param engine table
+return function(workspace, runtime, engine)
+  ---@return { EN: integer, EM: string, Message: string, DM: string[] }
+  local function last_error()
+    local failure = workspace.last_error
+    if failure == nil then return { EN = 0, EM = "", Message = "", DM = {} } end
+    if not errors.is_apl(failure) then
+      failure =
+        errors.new(errors.DOMAIN, type(failure) == "string" and failure or "a Lua function failed")
+    end
+    local name = failure.signalled and failure.cause ~= "" and failure.cause
+      or errors.name(failure.code)
+    local line, caret = errors.place(failure)
+    return {
+      EN = failure.code,
+      EM = name,
+      Message = failure.cause,
+      DM = { name, line or "", caret or "" },
+    }
+  end
+
+  function runtime.ErrorNumber() return last_error().EN end
+
+  function runtime.ErrorMessage() return engine.import(last_error().DM) end
+
+  function runtime.ErrorDetail()
+    local space = workspace.spaces.new()
+    for name, value in pairs(last_error()) do
+      workspace.spaces.set(space, name, engine.import(value), "array")
+    end
+    return engine.host(space)
+  end
+end

@@ -1,0 +1,186 @@
+--- The system functions that deal in names: ⎕NC, ⎕NL, ⎕EX and ⎕NS.
+
+local errors = require "apl.errors"
+local limits = require "apl.runtime.limits"
+local scopes = require "apl.scopes"
+local tokens = require "apl.compiler.tokens"
+
+local NAME_CLASS = { array = 2, ["function"] = 3, nilad = 3, monadic = 4, dyadic = 4, hybrid = 4 }
+
+---@param workspace apl.Workspace
+---@param runtime table
+---@param engine table
+return function(workspace, runtime, engine)
+  local spaces, variables = workspace.spaces, workspace.variables
+
+  --- Adds a primitive whose work in Lua grows with its argument, or with the workspace.
+  local function define_watched(name, f)
+    workspace.define(name, function(...) return limits.watched(workspace, f, ...) end)
+  end
+
+  local function trimmed(text) return text:match("^.*[^ ]", text:match "^ *()") or "" end
+
+  --- The names in a vector, the rows of a matrix or a vector of vectors, and how they were given.
+  ---@param value apl.Value
+  ---@param role string
+  ---@return string[]
+  ---@return "one"|"rows"|"nested"
+  local function names_in(value, role)
+    local rank, count, boxed = engine.measure(value)
+    local form = rank == 2 and "rows" or boxed and "nested" or "one"
+    if form == "rows" then
+      value, count = runtime.Split(value), nil
+    end
+    if form == "one" then return { trimmed(workspace.text(value, role)) }, form end
+    local names = {}
+    for i = 1, count or select(2, engine.measure(value)) do
+      names[i] = trimmed(workspace.text(engine.item(value, i), role))
+    end
+    return names, form
+  end
+
+  --- Applies a function to each name given, and shapes the results as the names were.
+  ---@param glyph string
+  ---@param answer fun(scope: apl.Scope, name: string, nested: boolean): number
+  ---@return function
+  local function for_each_name(glyph, answer)
+    return function(right, left, scope)
+      if left then errors.raise(errors.SYNTAX, "%s takes no left argument", glyph) end
+      local is_scalar = engine.measure(right) == 0
+      local names, form = names_in(right, "the argument of " .. glyph)
+      for i, name in ipairs(names) do
+        names[i] = answer(scope or workspace.scope, name, form == "nested")
+      end
+      return (form == "one" or is_scalar) and names[1] or engine.Vector(names), glyph == "⎕EX"
+    end
+  end
+
+  --- The scope that a dotted name leads to, and its last part; nothing if it is not a name.
+  ---@param scope apl.Scope
+  ---@param name string
+  ---@return apl.Scope?
+  ---@return string?
+  local function follow(scope, name)
+    for part, dot in name:gmatch "([^.]*)(%.?)" do
+      if
+        not (tokens.is_name(part) or scopes.ARGUMENTS[part] and not part:find " " or part == "#")
+      then
+        return nil
+      end
+      if dot == "" then return scope, part end
+      local value = part == "#" and runtime.Root() or variables.find(scope, part)
+      if engine.hosted(value) == nil then return nil end
+      scope = runtime.Enter(engine.Share(value))
+    end
+    return nil
+  end
+
+  --- A name's value and class. In a space, only the space is searched.
+  local function find(scope, name)
+    if scope[3] ~= nil and not scopes.ARGUMENTS[name] then return spaces.get(scope[3], name) end
+    return variables.find(scope, name)
+  end
+
+  ---@return number
+  local function name_class(scope, name, detailed)
+    scope, name = follow(scope, name)
+    if not scope then return -1 end
+    local value, class = find(scope, name)
+    local number = engine.hosted(value) ~= nil and 9 or NAME_CLASS[class] or 0
+    if not detailed or number == 0 then return number end
+    local form = workspace.forms[value]
+    return number + (not form and 0.1 or form.body and not form.operator and 0.2 or 0.3)
+  end
+
+  define_watched("NameClass", for_each_name("⎕NC", name_class))
+
+  define_watched(
+    "Expunge",
+    for_each_name("⎕EX", function(scope, name)
+      scope, name = follow(scope, name)
+      if not scope or scopes.ARGUMENTS[name] then return 0 end
+      local holder = scope[3] ~= nil and scope or select(2, runtime.ClassOf(scope, name))
+      if holder and holder[3] ~= nil then
+        spaces.set(holder[3], name, nil)
+      elseif holder then
+        variables.erase(holder, name)
+      end
+      return 1
+    end)
+  )
+
+  --- The names that a scope sees, the host's aside, in order.
+  ---@param scope apl.Scope
+  ---@return string[]
+  function workspace.names_in_scope(scope)
+    local seen, names = {}, {}
+    if scope[3] == spaces.root then scope = workspace.scope end
+    if scope[3] ~= nil then
+      seen, scope = spaces.list(scope[3]), nil
+    end
+    while scope do
+      for key in pairs(scope) do
+        local name = type(key) == "string" and tokens.name_at(key, 1)
+        if name then seen[name] = true end
+      end
+      scope = scope[1]
+    end
+    for name in pairs(seen) do
+      names[#names + 1] = name
+    end
+    table.sort(names, function(left, right) return left < right end) -- which a limit can stop
+    return names
+  end
+
+  define_watched("NameList", function(right, left, scope)
+    local initials, wanted, as_vector, listed =
+      left and workspace.text(left, "the left argument of ⎕NL"), {}, false, {}
+    for i = 1, select(2, engine.measure(right)) do
+      local class = engine.item(right, i)
+      if type(class) ~= "number" or class ~= class then
+        errors.raise(errors.DOMAIN, "⎕NL needs numbers of classes")
+      end
+      wanted[math.abs(class)], as_vector = true, as_vector or class < 0
+    end
+    scope = scope or workspace.scope
+    for _, name in ipairs(workspace.names_in_scope(scope)) do
+      local class = name_class(scope, name, true)
+      if
+        (wanted[class] or wanted[class // 1])
+        and (not initials or initials:find(name:match(utf8.charpattern), 1, true))
+      then
+        listed[#listed + 1] = name
+      end
+    end
+    local vector = #listed > 0 and engine.import(listed) or runtime.Reshape(engine.import { "" }, 0)
+    return as_vector and vector or runtime.Mix(vector)
+  end)
+
+  --- Copies into a space the members of another, or the values of names.
+  local function copy_into(space, source, scope)
+    local object = engine.hosted(source)
+    local from = object ~= nil and runtime.Enter(source) or scope
+    local names = object ~= nil and workspace.names_in_scope(from)
+      or select(2, engine.measure(source)) > 0 and names_in(source, "the right argument of ⎕NS")
+      or {}
+    for _, name in ipairs(names) do
+      local value, class = find(from, name)
+      if not class then variables.complain(name) end
+      spaces.set(space, name, value, class)
+    end
+  end
+
+  define_watched("NewSpace", function(right, left, scope)
+    scope = scope or workspace.scope
+    local name = left
+      and engine.hosted(left) == nil
+      and workspace.text(left, "the left argument of ⎕NS")
+    if name and not tokens.is_name(name) then
+      errors.raise(errors.DOMAIN, "%q is not a name", name)
+    end
+    local space = engine.hosted(name and variables.find(scope, name) or left) or spaces.new()
+    if right then copy_into(space, right, scope) end
+    if name then runtime.Assign(scope, name, engine.host(space), "array") end
+    return engine.host(space), left ~= nil
+  end)
+end
