@@ -5,6 +5,7 @@ local nodes = require "apl.compiler.nodes"
 local scopes = require "apl.scopes"
 
 local MAX_UNPACKED = 16
+local APPENDS = { Attach = true, Attach1 = true }
 
 ---@param operand apl.Operand
 ---@param position integer
@@ -162,7 +163,20 @@ end
 ---@param modifier apl.Node? nil for name∘←value
 local function modify(generator, place, operand, modifier)
   local row = modifier and not generator.workspace.overloaded and nodes.row(modifier, true)
-  if row and (row.name == "Attach" or row.name == "Attach1") and place.variable then
+  local appends = row and APPENDS[row.name]
+  if appends and place.type == "member" then
+    local value = generator:spill(generator:temporary(operand))
+    return generator:perform(
+      modifier.position,
+      "AppendMember",
+      {
+        generator:value(place.space),
+        ("%q"):format(place.name),
+        value,
+        tostring(row.name == "Attach1"),
+      }
+    )
+  elseif appends and place.variable then
     local value, site = generator:atom(operand), generator:site(modifier.position)
     return generator:update(
       place,
@@ -261,6 +275,25 @@ end
 function Generator:assign(node, wanted, whole_statement)
   local target, outer = node.target, self.overwriting
   local variable = target.type == "name" and target.variable
+  local call = node.value
+  local extends = variable
+    and APPENDS[nodes.called(call)]
+    and call.left
+    and call.left.variable == variable
+  if
+    extends
+    and not (
+      wanted
+      or call.effects
+      or call.left.fallback
+      or target.host_global
+      or variable.parameter
+      or self.workspace.overloaded
+    )
+  then
+    call.left.shared = true -- a←a,x is a,←x, which grows in place
+    return modify(self, call.left, self:value(call.right), call.callee)
+  end
   self.overwriting = whole_statement and variable or nil
   local operand = self:value(node.value)
   self.overwriting = outer

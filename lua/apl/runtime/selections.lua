@@ -86,6 +86,23 @@ local function put_at(workspace, target, positions, value)
   return target
 end
 
+--- The subscripts that a step stands for, if it is ⌷ with one plain index for each of some axes.
+---@param workspace apl.Workspace
+---@param step apl.Selector
+---@param target apl.Value
+---@return table?
+local function subscripts_of_index(workspace, step, target)
+  local engine, form = workspace.engine, step.form or {}
+  if not (step.left and form.entry and form.entry.glyph == "⌷") or form.axis then return nil end
+  local rank, count, nested = engine.measure(step.left)
+  local subscripts = { n = (engine.measure(target)) }
+  if rank > 1 or nested or count == 0 or count > subscripts.n then return nil end
+  for axis = 1, count do
+    subscripts[axis] = engine.item(step.left, axis)
+  end
+  return subscripts
+end
+
 local put
 
 --- Puts a value back through f¨.
@@ -137,6 +154,10 @@ function put(workspace, steps, first, target, value)
     return engine.Own(engine.refill(target, engine.Move(items)), target)
   elseif step.deep == "Each" then
     return put_each(workspace, step, target, value)
+  end
+  local subscripts = first == last and subscripts_of_index(workspace, step, target)
+  if subscripts then
+    return engine.Amend(target, value, table.unpack(subscripts, 1, subscripts.n))
   end
   local positions =
     engine.Own(apply(workspace, steps, first, last, runtime.Add(engine.positions(target), 1)))

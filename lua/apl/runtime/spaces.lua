@@ -269,6 +269,17 @@ return function(workspace, runtime, engine)
     )
   end
 
+  --- space.name,←value, or ⍪←
+  function runtime.AppendMember(space, name, value, first_axis)
+    each_space(
+      function(object, share)
+        spaces.close(object, name, engine.append(spaces.open(object, name), share, first_axis))
+      end,
+      space,
+      value
+    )
+  end
+
   --- space.(expression)
   function runtime.Inside(space, body, scope, class)
     return across(function(object)
