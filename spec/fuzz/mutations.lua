@@ -34,6 +34,7 @@ local CHANGES = {
   function(part) return word() .. part end,
   function(part) return part .. word() .. word() end,
   function(part) return part .. part end,
+  function(part) return part .. " ⋄ " .. word() .. word() .. word() .. " ⋄ " end,
   function(part) return BRACKETS[math.random(#BRACKETS)]:format(part) end,
   function() return primitives.rows[math.random(#primitives.rows)].example end,
 }

@@ -24,4 +24,11 @@ cases("what the fuzzers have found", {
   { "{:GoTo a ⋄ 6::0 ⋄ :Label a ⋄ 1}0", fails = "pass an error guard" },
   { "u←⍳3 ⋄ u[1 1 2]{(∊u)←u ⋄ ⍺+⍵}←1 ⋄ u", "3 3 3" },
   { "f←+ ⋄ f[1]←2", fails = "SYNTAX ERROR" },
+  { ":Property p ⋄ :Get 1 ⋄ :End ⋄ p", fails = "need a function" },
+  { ":Property p ⋄ :Get {⍺⍺ ⍵} ⋄ :End ⋄ p", fails = "need a function" },
+  { "n←[[]] ⋄ (← ⋄ n)", fails = "SYNTAX ERROR" },
+  { "{:GoTo a ⋄ 1 ⋄ :Label a ⋄ 2}0", "2" },
+  { ":Label a 1", fails = "must stand alone" },
+  { "{1: :Label a ⋄ 2}0", fails = "must stand alone" },
+  { ":Throw 0", fails = "not an error number" },
 })

@@ -375,7 +375,9 @@ function Binder:statement(statement)
     or GIVES_NOTHING[nodes.called(value)]
     or tokens[1].type == "structure" and #tokens == 1
   )
-  step.may_end = value.type == "deferred" and not step.ends and tokens[2].type ~= "←"
+  step.may_end = value.type == "deferred"
+    and not step.ends
+    and (tokens[2] or tokens[1]).type ~= "←"
   return step
 end
 

@@ -323,10 +323,13 @@ function Generator:steps(steps, destination, first)
   local returns_early = steps == self.outermost
     and self.body.kind == "dfn"
     and not self.body.signature
+  local last_label = 0
   for i = first or 1, #steps do
     local value = steps[i].value
     if steps[i].codes then break end
-    if value and value.type == "label" then self.targets[value.token] = self:label() end
+    if value and value.type == "label" and not steps[i].conditions then
+      self.targets[value.token], last_label = self:label(), i
+    end
   end
   for i = first or 1, #steps do
     local step = steps[i]
@@ -339,7 +342,8 @@ function Generator:steps(steps, destination, first)
       or i == #steps and destination == "exit" and steps == self.outermost
     then
       step.value.assigning = not step.ends and not step.may_end
-      return self:end_list(step)
+      self:end_list(step)
+      if i >= last_label then return end
     elseif returns_early and step.may_end then
       self:end_unless_assignment(step)
     else

@@ -146,7 +146,12 @@ end
 STRUCTURE.continue = STRUCTURE.leave
 
 function STRUCTURE.label(generator, node)
-  generator:mark(generator.targets[node.token])
+  local label = generator.targets[node.token]
+  if not label then
+    local failure = nodes.failure(errors.SYNTAX, ":Label must stand alone", node.position)
+    return generator:deliver(failure, "discard")
+  end
+  generator:mark(label)
   generator:poll(16)
 end
 

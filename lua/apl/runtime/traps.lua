@@ -144,7 +144,7 @@ return function(workspace, runtime, engine)
   ---@param code integer
   ---@param message string?
   local function signal(code, message)
-    if code < 0 or code > 1006 then
+    if code < 1 or code > 1006 then
       errors.raise(errors.DOMAIN, "%d is not an error number", code)
     end
     local failure = errors.new(code, message or "")

@@ -103,11 +103,23 @@ return function(workspace, runtime, engine)
     return value
   end
 
+  ---@param value any
+  ---@return apl.Class?
+  local function class_of_value(value)
+    if type(value) ~= "function" then return value and "array" end
+    return workspace.forms[value] and workspace.forms[value].class or "function"
+  end
+
   --- A nilad, which is only read, or a property.
   ---@param get apl.Function?
   ---@param ... apl.Function? the function that sets it, for a property
   ---@return table
   function runtime.Property(get, ...)
+    for _, f in pairs { get, ... } do
+      if class_of_value(f) ~= "function" then
+        errors.raise(errors.SYNTAX, ":Get and :Set each need a function")
+      end
+    end
     return { get = get, set = ..., is_property = select("#", ...) > 0 }
   end
 
@@ -133,13 +145,6 @@ return function(workspace, runtime, engine)
     for _, suffix in pairs(SUFFIX) do
       scope[name .. suffix] = nil
     end
-  end
-
-  ---@param value any
-  ---@return apl.Class?
-  local function class_of_value(value)
-    if type(value) ~= "function" then return value and "array" end
-    return workspace.forms[value] and workspace.forms[value].class or "function"
   end
 
   --- Sets a name in the nearest scope that can hold it. With no value, erases it.
