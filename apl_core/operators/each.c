@@ -27,15 +27,24 @@ apl_loop *apl_each_loop(apl_context *context, apl_array *left, apl_array *right)
   return apl_new_loop(context, &class, &frame, left, right);
 }
 
+static apl_array *batch_items(apl_context *context, const apl_function *operand, apl_array *left,
+                              apl_array *right) {
+  const apl_array *like = left ? apl_conform(context, left, right) : right;
+  apl_frame frame = apl_frame_of(like->shape, like->rank);
+  return apl_batch_frame(context, operand, APL_AS_ITEMS, &frame, apl_item_values(context, left),
+                         apl_item_values(context, right));
+}
+
 apl_array *apl_each(apl_context *context, const apl_function *operand, apl_array *left,
                     apl_array *right) {
   const apl_array *like = left ? apl_conform(context, left, right) : right;
   if (!like) return NULL;
   if (apl_may_batch(context, operand, like->count)) {
-    apl_frame frame = apl_frame_of(like->shape, like->rank);
-    apl_array *result =
-        apl_batch_frame(context, operand, APL_AS_ITEMS, &frame, apl_item_values(context, left),
-                        apl_item_values(context, right));
+    /* The rules for items do arithmetic a vector at a time, so then lengths come first. */
+    bool computes = operand->scalar_count > 0 && !apl_is_reduction(operand);
+    apl_array *result = (computes ? apl_batch_lengths : batch_items)(context, operand, left, right);
+    if (!result && !apl_was_stopped(context))
+      result = (computes ? batch_items : apl_batch_lengths)(context, operand, left, right);
     if (result || apl_was_stopped(context)) return result;
   }
   return apl_drive(context, apl_each_loop(context, left, right), operand, NULL);

@@ -5,7 +5,7 @@
 #include "operators/apply.h"
 
 static const struct {
-  const char *glyph;
+  const char *spelling; /* the glyph, or the name if there is none */
   apl_verb monadic, dyadic;
 } VERBS[] = {
     {"⊢", APL_VERB_RIGHT, APL_VERB_RIGHT},
@@ -30,13 +30,17 @@ static const struct {
     {"\\", APL_VERB_OTHER, APL_VERB_REPLICATE},
     {"⌿", APL_VERB_OTHER, APL_VERB_REPLICATE_FIRST},
     {"⍀", APL_VERB_OTHER, APL_VERB_REPLICATE_FIRST},
+    {"⍋", APL_VERB_GRADE_UP, APL_VERB_OTHER},
+    {"⍒", APL_VERB_GRADE_DOWN, APL_VERB_OTHER},
+    {"SortUp", APL_VERB_SORT_UP, APL_VERB_OTHER},
+    {"SortDown", APL_VERB_SORT_DOWN, APL_VERB_OTHER},
 };
 
 static apl_verb verb_of(const apl_primitive *row) {
   if (!row) return APL_VERB_OTHER;
   if (row->scalar) return APL_VERB_SCALAR;
-  for (size_t i = 0; row->glyph && i < sizeof VERBS / sizeof *VERBS; i++)
-    if (strcmp(row->glyph, VERBS[i].glyph) == 0)
+  for (size_t i = 0; i < sizeof VERBS / sizeof *VERBS; i++)
+    if (strcmp(row->glyph ? row->glyph : row->name, VERBS[i].spelling) == 0)
       return row->role == APL_DYADIC ? VERBS[i].dyadic : VERBS[i].monadic;
   return APL_VERB_OTHER;
 }

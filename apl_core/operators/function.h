@@ -52,7 +52,11 @@ typedef enum apl_verb {
   APL_VERB_MATCH,
   APL_VERB_MEMBER,
   APL_VERB_INDEX_OF,
-  APL_VERB_UNION
+  APL_VERB_UNION,
+  APL_VERB_GRADE_UP,
+  APL_VERB_GRADE_DOWN,
+  APL_VERB_SORT_UP,
+  APL_VERB_SORT_DOWN
 } apl_verb;
 
 /* Immutable and reference-counted. */

@@ -47,6 +47,15 @@ static bool agree(apl_context *context, const apl_array *left, const apl_array *
                              apl_shape_text(right_rank, right->shape).text);
 }
 
+bool apl_pair_cells(apl_context *context, const apl_array *left, const apl_array *right,
+                    apl_array *ranks, apl_cell_pairing *pairing) {
+  cell_ranks cells;
+  if (!read_ranks(context, ranks, left, right, &cells)) return false;
+  pairing->left_rank = cells.left;
+  pairing->right_rank = cells.right;
+  return agree(context, left, right, cells, &pairing->frame);
+}
+
 static bool rank_arguments(apl_loop *loop, apl_array **left, apl_array **right) {
   cell_ranks ranks = ((rank_loop *)loop)->ranks;
   *right = apl_cell(loop->context, loop->right, ranks.right, loop->index);
@@ -57,29 +66,23 @@ static bool rank_arguments(apl_loop *loop, apl_array **left, apl_array **right) 
 
 apl_loop *apl_rank_loop(apl_context *context, apl_array *left, apl_array *right, apl_array *ranks) {
   static const apl_loop_class class = {sizeof(rank_loop), APL_AS_CELLS, rank_arguments, NULL};
-  cell_ranks cells;
-  apl_frame frame;
-  if (!read_ranks(context, ranks, left, right, &cells) ||
-      !agree(context, left, right, cells, &frame))
-    return NULL;
-  apl_loop *loop = apl_new_loop(context, &class, &frame, left, right);
-  if (loop) ((rank_loop *)loop)->ranks = cells;
+  apl_cell_pairing cells;
+  if (!apl_pair_cells(context, left, right, ranks, &cells)) return NULL;
+  apl_loop *loop = apl_new_loop(context, &class, &cells.frame, left, right);
+  if (loop) ((rank_loop *)loop)->ranks = (cell_ranks){cells.left_rank, cells.right_rank};
   return loop;
 }
 
 apl_array *apl_rank(apl_context *context, const apl_function *operand, apl_array *left,
                     apl_array *right, apl_array *ranks) {
-  cell_ranks cells;
-  apl_frame frame;
-  if (!read_ranks(context, ranks, left, right, &cells) ||
-      !agree(context, left, right, cells, &frame))
-    return NULL;
-  if (frame.rank == 0) return apl_apply(context, operand, left, right);
-  const apl_array *framed = cells.right < right->rank ? right : left;
-  if (apl_may_batch(context, operand, apl_shape_product(framed, 0, frame.rank))) {
-    apl_array *result = apl_batch_frame(context, operand, APL_AS_CELLS, &frame,
-                                        apl_cell_values(context, left, cells.left),
-                                        apl_cell_values(context, right, cells.right));
+  apl_cell_pairing cells;
+  if (!apl_pair_cells(context, left, right, ranks, &cells)) return NULL;
+  if (cells.frame.rank == 0) return apl_apply(context, operand, left, right);
+  const apl_array *framed = cells.right_rank < right->rank ? right : left;
+  if (apl_may_batch(context, operand, apl_shape_product(framed, 0, cells.frame.rank))) {
+    apl_array *result = apl_batch_frame(context, operand, APL_AS_CELLS, &cells.frame,
+                                        apl_cell_values(context, left, cells.left_rank),
+                                        apl_cell_values(context, right, cells.right_rank));
     if (result || apl_was_stopped(context)) return result;
   }
   return apl_drive(context, apl_rank_loop(context, left, right, ranks), operand, NULL);

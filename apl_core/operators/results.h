@@ -22,7 +22,8 @@ static inline apl_frame apl_frame_of(const int64_t *shape, int rank) {
 
 typedef enum apl_assembly {
   APL_AS_ITEMS, /* each result is an item, as for ¨ */
-  APL_AS_CELLS  /* the results are mixed, as for ⍤ */
+  APL_AS_CELLS, /* the results are mixed, as for ⍤ */
+  APL_AS_EITHER /* in a batch only: cells if it has them and they are not scalars, or else items */
 } apl_assembly;
 
 typedef struct apl_results {

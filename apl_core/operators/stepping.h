@@ -36,4 +36,13 @@ static inline apl_loop *apl_abandon_loop(apl_loop *loop) {
 /* Cell `index` among those made of the last `rank` axes; one of fill items if there are none. */
 apl_array *apl_cell(apl_context *context, apl_array *array, int rank, int64_t index);
 
+/* How ⍤ cuts its arguments. */
+typedef struct apl_cell_pairing {
+  int left_rank, right_rank;
+  apl_frame frame;
+} apl_cell_pairing;
+
+bool apl_pair_cells(apl_context *context, const apl_array *left, const apl_array *right,
+                    apl_array *ranks, apl_cell_pairing *pairing);
+
 #endif

@@ -72,6 +72,21 @@ describe("each", function()
   agree("⍺∘.F⍵", { ",", "≡", "|-", "⊢" }, samples { { 4, left = { 2, 3 } }, { left = { 3 } } })
   agree("F¨⍵", { "{+/⍵×⍳3000}", "{⌈/(⍳3000)-⍵}" }, samples({ { 50 } }, { "int8", "float" }))
   agree("F¨(0≠40|⍳≢⍵)⊆⍵", { "+/", "⌊/", "×/", "-/" }, samples { { 200 } })
+
+  -- Lists of vectors of several lengths, with an empty one and a long one.
+  local lists = samples({ { 900 } }, { "bit", "int8", "int64", "float", "char8", "char32" })
+  local cut = workspace "((900⍴1 0 0 1 0 1 1 0 0 0 1 0 0)⊂⍵),(0⍴⍵)(60⍴⍵)(1↑⍵)"
+  for _, sample in ipairs(lists) do
+    sample[1] = cut(sample[1])
+    sample[2] = array("int8", { #sample[1] })
+  end
+  local widths = workspace "300⍴(1 0)(3 300)(,2*62)(2 3)(4611686018427387904 2)"
+  lists[#lists + 1] = { widths(), 2, "integers and floats" }
+  lists[#lists + 1] = { workspace "300⍴(1 0)(2 3 4)(4611686018427387904 2)"(), 2, "integers" }
+  agree("F¨⍵", { "⌽", "⍋", "⍴", "+\\", "2∘↑", "1∘↓", "{⊂⍵}", "{⊃⌽⍵}", "{⍵≡⌽⍵}", "{+/⍵=⊃⍵}", "{⍵×⍵}",
+                 "{×/⍵}", "{⍵,⊂⍵}", "{'ab'}", "{÷⍵}", "∪" }, lists)
+  agree("⍺F¨⍵", { ",", "⌽", "=" }, lists)
+  agree("⍵F¨⍺", { ",", "-" }, lists)
 end)
 
 describe("reduce and scan", function()
@@ -102,6 +117,15 @@ describe("rank", function()
     { 4, 3, left = { 2 } }, { 4, 3, left = { 4, 1 } }, { 4, 3, left = { type = "int8" } } })
   agree("⍺(F⍤0 1)⍵", dyadic, samples { { 4, 3, left = { 4 } }, { 3, left = { 4 } } })
   agree("⍺(F⍤1 0)⍵", { "-", ",", "⍪" }, samples { { 4, left = { 4, 3 } }, { 4, left = { 3 } } })
+  agree("(F⍤1)⍵", { "⍋", "⍒", "{(⊂⍋⍵)⌷⍵}", "{(⊂⍒⍵)⌷⍵}" },
+        samples { { 4, 1 }, { 300, 7 }, { 5, 32 }, { 3, 33 } })
+  for _, outer in ipairs { "1 2", "2 1", "2", "1" } do
+    agree("⍺(F⍤" .. outer .. ")⍵", { "-⍤1", "×⍤0 1", "=⍤1 0", "⌈⍤0" }, samples({
+      { 3, 3, left = { 4, 3 } }, { 4, 3, left = { 3, 3 } }, { 4, 3, 3, left = { 4, 3, 3 } },
+      { 3, left = { 4, 3 } },
+      { 4, 3, 3, left = { 3 } }, { 4, 3, 3, left = { 4, 3 } }, { 4, 3, left = { 4, 3 } },
+    }, { "int8", "int64", "float", "boxed" }))
+  end
   agree("⍺(F⍤2)⍵", { "-", ",", "⍪", "≡" }, samples {
     { 3, 2, 2, left = { 2, 2 } }, { 3, 2, 2, left = { 2 } }, { 3, 2, 2, left = {} } })
 end)

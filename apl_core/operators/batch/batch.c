@@ -178,6 +178,8 @@ static apl_values walk(apl_batch *batch, const apl_function *function, apl_value
 
 static apl_array *assemble(apl_batch *batch, apl_values values, apl_assembly assembly) {
   apl_context *context = batch->context;
+  if (assembly == APL_AS_EITHER)
+    assembly = values.layout == APL_CELLS && values.array->rank > 1 ? APL_AS_CELLS : APL_AS_ITEMS;
   if (values.layout == APL_ITEMS)
     return assembly == APL_AS_ITEMS ? apl_retain(values.array) : apl_mix(context, values.array);
   if (values.layout == APL_SAME && assembly == APL_AS_ITEMS) {

@@ -47,6 +47,10 @@ apl_array *apl_run_batch(apl_batch *batch, const apl_function *operand, apl_asse
 apl_array *apl_batch_frame(apl_context *context, const apl_function *operand, apl_assembly assembly,
                            const apl_frame *frame, apl_values left, apl_values right);
 
+/* Each, where one argument is a long list of short vectors; NULL if it is declined. */
+apl_array *apl_batch_lengths(apl_context *context, const apl_function *operand, apl_array *left,
+                             apl_array *right);
+
 /* ---- Making values ---- */
 
 static inline apl_values apl_no_values(apl_layout layout) { return (apl_values){layout, NULL}; }

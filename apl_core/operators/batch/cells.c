@@ -4,12 +4,16 @@
  *  - Reductions and scans, with any operand, and ⌽ ⊖ / ⌿ \ ⍀ ↑ ↓ ⌷ , ⍪ shift their axis.
  *  - ≢ and ⍴ are the same for all, and , ∊ and an exact reshape only change the shape.
  *  - ⍳ and ∊ in one array look up all the items together.
+ *  - Short vectors are graded and sorted together.
+ *  - A scalar function under a second ⍤ pairs the smaller cells of all the calls.
  *  - ≡, and inner products of vectors, are a scalar function and a reduction. */
 #include "array/items.h"
 #include "array/shape.h"
 #include "operators/batch/batch.h"
+#include "operators/stepping.h"
 #include "primitives/reduce/reduce.h"
 #include "primitives/scalar/scalar.h"
+#include "primitives/search/search.h"
 #include "primitives/select/select.h"
 #include "primitives/structure/structure.h"
 
@@ -140,6 +144,65 @@ static apl_values inner_cells(apl_batch *batch, const apl_function *inner, apl_v
   return reduce_pairs(batch, reduction, op, left, right);
 }
 
+/* The first call's argument. */
+static apl_array *sample_of(apl_context *context, apl_values values) {
+  if (values.layout == APL_SAME) return apl_retain(values.array);
+  return apl_cell(context, values.array, rank_of(values), 0);
+}
+
+/* The cells of this rank in every call, where each call has `per_call` pairs of them. */
+static apl_values smaller_cells(apl_batch *batch, apl_values values, int rank, int64_t per_call) {
+  apl_context *context = batch->context;
+  bool whole = rank == rank_of(values);
+  if (whole && values.layout == APL_SAME) return apl_values_of(APL_SAME, apl_retain(values.array));
+  apl_array *array = apl_as_cells(batch, values).array;
+  apl_array *times = array && whole ? apl_integer(context, per_call) : NULL;
+  apl_values result = declined();
+  if (times) result = cells(apl_replicate_first(context, times, array));
+  if (array && !whole) result = apl_cell_values(context, array, rank);
+  apl_release(times);
+  apl_release(array);
+  return result;
+}
+
+static apl_values pair_smaller_cells(apl_batch *batch, apl_scalar_op op, apl_values left,
+                                     apl_values right, const apl_cell_pairing *pairing) {
+  apl_frame shape = apl_frame_of(&batch->count, 1);
+  apl_extend_frame(&shape, pairing->frame.shape, pairing->frame.rank);
+  int64_t per_call = 1;
+  for (int axis = 1; axis < shape.rank; axis++) per_call *= shape.shape[axis];
+  if (per_call == 0) return declined();
+  left = smaller_cells(batch, left, pairing->left_rank, per_call);
+  right = smaller_cells(batch, right, pairing->right_rank, per_call);
+  apl_array *pairs = NULL;
+  if (left.array && right.array && left.array->count > 0 && right.array->count > 0) {
+    apl_batch inner = {.context = batch->context, .count = batch->count * per_call};
+    pairs = scalar_pairs(&inner, op, left, right).array;
+  }
+  apl_release(left.array);
+  apl_release(right.array);
+  if (!pairs) return declined();
+  apl_extend_frame(&shape, pairs->shape + 1, pairs->rank - 1);
+  apl_array *result = apl_slice(batch->context, pairs, 0, shape.rank, shape.shape);
+  apl_release(pairs);
+  return cells(result);
+}
+
+static apl_values rank_cells(apl_batch *batch, const apl_function *function, apl_values left,
+                             apl_values right) {
+  apl_context *context = batch->context;
+  apl_scalar_op op = apl_scalar_op_of(function->operands[0], true);
+  if (!op || !left.array) return declined();
+  apl_array *left_sample = sample_of(context, left);
+  apl_array *right_sample = left_sample ? sample_of(context, right) : NULL;
+  apl_cell_pairing pairing;
+  bool paired =
+      right_sample && apl_pair_cells(context, left_sample, right_sample, function->array, &pairing);
+  apl_release(left_sample);
+  apl_release(right_sample);
+  return paired ? pair_smaller_cells(batch, op, left, right, &pairing) : declined();
+}
+
 /* ---- Monadic primitives ---- */
 
 static apl_values shape_of_cells(apl_context *context, apl_values right) {
@@ -164,6 +227,13 @@ static apl_values transpose_cells(apl_context *context, apl_array *array) {
   return cells(apl_transpose_to(context, array, targets));
 }
 
+static apl_values order_cells(apl_context *context, apl_verb verb, apl_array *array) {
+  if (!apl_has_short_rows(array)) return declined();
+  bool descending = verb == APL_VERB_GRADE_DOWN || verb == APL_VERB_SORT_DOWN;
+  bool grades = verb == APL_VERB_GRADE_UP || verb == APL_VERB_GRADE_DOWN;
+  return cells((grades ? apl_grade_rows : apl_sort_rows)(context, array, descending));
+}
+
 static apl_values monadic_cells(apl_context *context, const apl_function *function,
                                 apl_values right) {
   apl_array *array = right.array;
@@ -178,6 +248,10 @@ static apl_values monadic_cells(apl_context *context, const apl_function *functi
   case APL_VERB_RAVEL: return ravel_cells(context, array);
   case APL_VERB_ENCLOSE: return cells(apl_enclose_cells(context, array));
   case APL_VERB_FIRST: return first_of_cells(context, array);
+  case APL_VERB_GRADE_UP:
+  case APL_VERB_GRADE_DOWN:
+  case APL_VERB_SORT_UP:
+  case APL_VERB_SORT_DOWN: return order_cells(context, verb, array);
   case APL_VERB_TRANSPOSE: return transpose_cells(context, array);
   case APL_VERB_TURN:
   case APL_VERB_TURN_FIRST:
@@ -285,6 +359,7 @@ apl_values apl_on_cells(apl_batch *batch, const apl_function *function, apl_valu
   case APL_FORM_SCAN:
   case APL_FORM_SCAN_FIRST: return fold_cells(batch->context, function, left, right);
   case APL_FORM_INNER: return inner_cells(batch, function, left, right);
+  case APL_FORM_RANK: return rank_cells(batch, function, left, right);
   case APL_FORM_EACH:
     return left.array ? declined() : cells(apl_apply(batch->context, function, NULL, right.array));
   default: return declined();

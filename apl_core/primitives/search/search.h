@@ -34,4 +34,9 @@ apl_array *apl_sort(apl_context *context, apl_array *right, bool descending);
  * *firsts receives the index from 0 at which each unique one first appears. */
 apl_array *apl_classify(apl_context *context, apl_array *right, apl_array **firsts);
 
+/* The grade of each row of a matrix that has short rows, and each row sorted. */
+bool apl_has_short_rows(const apl_array *array);
+apl_array *apl_grade_rows(apl_context *context, apl_array *rows, bool descending);
+apl_array *apl_sort_rows(apl_context *context, apl_array *rows, bool descending);
+
 #endif
