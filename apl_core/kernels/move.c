@@ -3,6 +3,8 @@
  *  - Rows that are runs on both sides: memcpy, or two overlapping moves for a short row.
  *  - Rows that run backwards, or repeat one item: loops that the compiler vectorises.
  *  - Columns that are runs in the source (a transposition): square tiles shuffled in registers.
+ *    With one short axis, a tile's loads or stores run over into the rows that follow.
+ *  - Short rows that run backwards: a byte shuffle for each 16 bytes.
  *  - Many very short rows or columns of small items: byte shuffles, worked out once for the plane.
  *  - Anything else: item by item, along the longer axis. */
 #include "kernels/move.h"
@@ -98,22 +100,29 @@ FOR_EACH_SIZE __m256i interleave(__m256i first, __m256i second, bool high, int64
 }
 
 /* Two squares, each 16 bytes wide, one in each half of the registers. A perfect shuffle of a
- * square's rows rotates the bits of each item's position by one, so log₂ side of them swap its row
- * and its column. The steps are in bytes. */
+ * square's rows rotates the bits of each item's position by one, so log₂ count of them interleave
+ * `count` rows; all of a square's swap its row and its column. */
+FOR_EACH_SIZE void shuffle_squares(__m256i *lines, int count, int64_t size) {
+  __m256i shuffled[16];
+  for (int round = 0; round < __builtin_ctz(count); round++) {
+    for (int i = 0; i < count; i++)
+      shuffled[i] = interleave(lines[i / 2], lines[(i + count) / 2], i % 2, size);
+    for (int i = 0; i < count; i++) lines[i] = shuffled[i];
+  }
+}
+
+/* Writes the first `kept` rows of the result. The steps are in bytes. */
 FOR_EACH_SIZE void transpose_tile(char *target, int64_t target_step, const char *source,
-                                  int64_t source_step, int64_t size) {
+                                  int64_t source_step, int64_t size, int64_t kept) {
   const int side = (int)(16 / size);
   __m256i lines[16];
-  __m256i shuffled[16];
   for (int i = 0; i < side; i++)
     lines[i] = _mm256_loadu2_m128i((const void *)(source + (i + side) * source_step),
                                    (const void *)(source + i * source_step));
-  for (int round = 0; round < __builtin_ctz(side); round++) {
-    for (int i = 0; i < side; i++)
-      shuffled[i] = interleave(lines[i / 2], lines[(i + side) / 2], i % 2, size);
-    for (int i = 0; i < side; i++) lines[i] = shuffled[i];
-  }
-  for (int i = 0; i < side; i++) _mm256_storeu_si256((void *)(target + i * target_step), lines[i]);
+  shuffle_squares(lines, side, size);
+#pragma GCC unroll 16
+  for (int i = 0; i < side; i++)
+    if (i < kept) _mm256_storeu_si256((void *)(target + i * target_step), lines[i]);
 }
 
 /* Goes in bands of rows that use a whole cache line of the source. The last tile on each axis
@@ -127,26 +136,108 @@ FOR_EACH_SIZE void transpose_tiles(char *target, const char *source, apl_stride 
     for (int64_t left = 0; left < columns.length; left += width) {
       int64_t column = left + width > columns.length ? columns.length - width : left;
       for (int64_t top = band; top < band + band_height && top < rows.length; top += height) {
-        int64_t row = top + height > rows.length ? rows.length - height : top;
+        int64_t row = top > 0 && top + height > rows.length ? rows.length - height : top;
         transpose_tile(target + (row * rows.target + column) * size, rows.target * size,
-                       source + (column * columns.source + row) * size, columns.source * size,
-                       size);
+                       source + (column * columns.source + row) * size, columns.source * size, size,
+                       rows.length);
       }
     }
   }
 }
 
-/* False if the plane is not a transposition with room for a tile. */
-static bool transpose(char *target, const char *source, apl_stride rows, apl_stride columns,
+/* Makes 32 bytes of each of two sources into 64 of the target. */
+FOR_EACH_SIZE void zip_tile(char *target, const char *source, int64_t source_step, int64_t size) {
+  __m256i lines[2];
+  for (int i = 0; i < 2; i++)
+    lines[i] = _mm256_permute4x64_epi64(
+        _mm256_loadu_si256((const void *)(source + i * source_step)), 0xd8);
+  shuffle_squares(lines, 2, size);
+  for (int i = 0; i < 2; i++) _mm256_storeu_si256((__m256i *)(void *)target + i, lines[i]);
+}
+
+/* The two squares lie one below the other in the target. Its rows are written in order, since each
+ * runs over into the next if there are fewer sources than a square has columns. */
+FOR_EACH_SIZE void narrow_tile(char *target, int64_t target_step, const char *source,
+                               int64_t source_step, int64_t size, int64_t source_count) {
+  const int side = (int)(16 / size);
+  __m256i lines[16];
+  for (int i = 0; i < side; i++)
+    lines[i] =
+        _mm256_loadu_si256((const void *)(source + (i < source_count ? i : 0) * source_step));
+  shuffle_squares(lines, side, size);
+  for (int i = 0; i < side; i++)
+    _mm_storeu_si128((void *)(target + i * target_step), _mm256_castsi256_si128(lines[i]));
+  for (int i = 0; i < side; i++)
+    _mm_storeu_si128((void *)(target + (i + side) * target_step),
+                     _mm256_extracti128_si256(lines[i], 1));
+}
+
+/* For rows of under 32 bytes with no gaps between them. Returns how many it wrote, which leaves
+ * enough for the last to run over into. */
+FOR_EACH_SIZE int64_t transpose_to_short_rows(char *target, const char *source, apl_stride rows,
+                                              apl_stride columns, int64_t size) {
+  const int64_t side = 16 / size;
+  const int64_t last = columns.length - side;
+  int64_t row = 0;
+  for (; row + 3 * side <= rows.length; row += 2 * side) {
+    char *to = target + row * rows.target * size;
+    const char *from = source + row * size;
+    if (columns.length == 2) {
+      zip_tile(to, from, columns.source * size, size);
+      continue;
+    }
+    for (int64_t column = 0; column == 0 || column == last; column += last > 0 ? last : 1)
+      narrow_tile(to + column * size, rows.target * size, from + column * columns.source * size,
+                  columns.source * size, size, columns.length);
+  }
+  return row;
+}
+
+/* Does as much of a transposition as suits tiles, and leaves in the strides the lengths that
+ * remain, at the end of one of them. */
+FOR_EACH_SIZE void transpose_part(char *target, const char *source, apl_stride *rows,
+                                  apl_stride *columns, int64_t size) {
+  const int64_t side = 16 / size;
+  if (columns->length < 2 * side) {
+    if (rows->target == columns->length)
+      rows->length -= transpose_to_short_rows(target, source, *rows, *columns, size);
+    return;
+  }
+  apl_stride tiled = *columns;
+  if (rows->length < side) { /* a load runs over into the next columns */
+    if (columns->source < rows->length || 4 * rows->length < side) return;
+    tiled.length -= side;
+    if (tiled.length < 2 * side) return;
+  }
+  transpose_tiles(target, source, *rows, tiled, size);
+  columns->length -= tiled.length;
+}
+
+static void transpose(char *target, const char *source, apl_stride *rows, apl_stride *columns,
                       int64_t size) {
-  if (rows.source != 1 || columns.target != 1) return false;
-  if (rows.length * size < 16 || columns.length * size < 32) return false;
   switch (size) {
-  case 1: transpose_tiles(target, source, rows, columns, 1); return true;
-  case 2: transpose_tiles(target, source, rows, columns, 2); return true;
-  case 4: transpose_tiles(target, source, rows, columns, 4); return true;
-  case 8: transpose_tiles(target, source, rows, columns, 8); return true;
-  default: return false;
+  case 1: transpose_part(target, source, rows, columns, 1); break;
+  case 2: transpose_part(target, source, rows, columns, 2); break;
+  case 4: transpose_part(target, source, rows, columns, 4); break;
+  case 8: transpose_part(target, source, rows, columns, 8); break;
+  default: break;
+  }
+}
+
+/* Rows of at least 16 bytes, whose last shuffle overlaps the one before. `source` is the first
+ * row's last item, and the steps are in bytes. */
+static void reverse_rows(char *target, const char *source, apl_stride rows, int64_t bytes,
+                         int64_t size) {
+  __m128i order = _mm_setr_epi8(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15) ^
+                  _mm_set1_epi8((char)(VECTOR - size));
+  for (int64_t row = 0; row < rows.length; row++) {
+    char *to = target + row * rows.target;
+    const char *end = source + row * rows.source + size;
+    for (int64_t at = 0; at < bytes - VECTOR; at += VECTOR)
+      _mm_storeu_si128((void *)(to + at),
+                       _mm_shuffle_epi8(_mm_loadu_si128((const void *)(end - at - VECTOR)), order));
+    _mm_storeu_si128((void *)(to + bytes - VECTOR),
+                     _mm_shuffle_epi8(_mm_loadu_si128((const void *)(end - bytes)), order));
   }
 }
 
@@ -248,6 +339,10 @@ static int64_t shuffle_lines(char *target, const char *source, apl_stride lines,
 }
 #endif
 
+static apl_stride in_bytes(apl_stride stride, int64_t size) {
+  return (apl_stride){stride.length, stride.target * size, stride.source * size};
+}
+
 static void copy(const apl_plane *plane, size_t item_size) {
   int64_t size = (int64_t)item_size;
   char *target = (char *)plane->target + plane->to * size;
@@ -255,7 +350,19 @@ static void copy(const apl_plane *plane, size_t item_size) {
   apl_stride rows = plane->rows;
   apl_stride columns = plane->columns;
 #ifdef APL_AVX2
-  if (transpose(target, source, rows, columns, size)) return;
+  int64_t row_bytes = columns.length * size;
+  if (columns.target == 1 && columns.source == -1 && row_bytes >= VECTOR && row_bytes < STRIP) {
+    reverse_rows(target, source, in_bytes(rows, size), row_bytes, size);
+    return;
+  }
+  if (rows.source == 1 && columns.target == 1 && columns.source > 1) {
+    transpose(target, source, &rows, &columns, size);
+    if (columns.length == 0) return;
+    int64_t row = plane->rows.length - rows.length;
+    int64_t column = plane->columns.length - columns.length;
+    target += (row * rows.target + column) * size;
+    source += (row + column * columns.source) * size;
+  }
   bool by_rows = columns.length < VECTOR;
   if (by_rows || columns.source > 1 || columns.target > 1) {
     apl_stride lines = by_rows ? rows : columns;
@@ -268,12 +375,17 @@ static void copy(const apl_plane *plane, size_t item_size) {
   }
 #endif
   if (columns.target == 1 && columns.source == 1)
-    copy_rows(target, source, (apl_stride){rows.length, rows.target * size, rows.source * size},
-              columns.length * size);
+    copy_rows(target, source, in_bytes(rows, size), columns.length * size);
   else if (columns.length < 2 * APL_SHORT_AXIS && rows.length > columns.length)
     copy_by_columns(target, source, rows, columns, size);
   else
     copy_lines(target, source, rows, columns, size);
+}
+
+static void reverse(void *target, const void *source, int64_t count, size_t item_size) {
+  int64_t size = (int64_t)item_size;
+  copy_lines(target, (const char *)source + (count - 1) * size, (apl_stride){1, 0, 0},
+             (apl_stride){count, 1, -1}, size);
 }
 
 /* Counting in the items' own width keeps the vector lanes narrow. */
@@ -292,4 +404,4 @@ static void count_up(void *items, apl_type type, int64_t first, int64_t count) {
   }
 }
 
-APL_DEFINE_KERNELS(move) = {.copy = copy, .count_up = count_up};
+APL_DEFINE_KERNELS(move) = {.copy = copy, .reverse = reverse, .count_up = count_up};

@@ -61,6 +61,17 @@ describe("structural primitives on large arrays", function()
     end)
   end
 
+  for _, type in ipairs { "int8", "int16", "int32", "float" } do
+    it("reverse and transpose short rows of every length, for " .. type, function()
+      local items = properties.array(type, { 4000 }, properties.generator(3))
+      assert.are.equal(1, apl.new() [[
+        v←⍵ ⋄ same←{i←⍺ ⍵⍴⍳⍺×⍵ ⋄ m←v[i]
+          ((⌽m)≡v[(⍵×⍳⍺)∘.-¯1+⍳⍵])∧((⍉m)≡v[(⍳⍵)∘.+⍵×¯1+⍳⍺])∧(⍉1↓[2]m)≡1↓⍉m}
+        (∧/,63 64 99∘.same⍳40)∧(∧/,(⍳40)∘.same 47 48 99)∧(v,⍪⌽v)≡v[(⍳4000)∘.{|⍺-4001×⍵}0 1]
+      ]](items))
+    end)
+  end
+
   it("give the same on one thread and on several", function()
     local source = "m←700 500⍴0.5+⍳999 ⋄ (⍉m)(⌽m)(3⌽m)(m,⍳700)(¯800 3↑m)(⍳1e6)"
     assert.is_true(apl.new { threads = 1 }(source)() == apl.new { threads = 4 }(source)())

@@ -114,12 +114,33 @@ static apl_array *new_growing(apl_context *context, apl_type type, int rank, con
   return apl_new(context, type, rank, shape);
 }
 
+/* Two long columns of small items are quicker to lay end to end, and then to transpose. */
+static bool suits_interleaving(const joining *parts, const outline *outline) {
+  enum { LONG_COLUMN = 1024 };
+  const apl_array *first = parts->leading[0];
+  return parts->count == 1 && parts->rank == 2 && parts->axis == 1 && outline->shape[1] == 2 &&
+         first->count >= LONG_COLUMN && first->count == parts->last->count &&
+         outline->type != APL_BIT && apl_item_size(outline->type) <= 4;
+}
+
+static apl_array *interleave(apl_context *context, apl_array *left, apl_array *right,
+                             apl_type type) {
+  apl_array *rows = apl_new(context, type, 2, (int64_t[]){2, left->count});
+  bool copied = rows && apl_copy_run(context, rows, 0, left, 0, left->count) &&
+                apl_copy_run(context, rows, left->count, right, 0, right->count);
+  apl_array *result = copied ? apl_transpose(context, rows) : NULL;
+  apl_release(rows);
+  return result;
+}
+
 static apl_array *join(apl_context *context, const joining *parts) {
   outline outline;
   if (!survey(context, parts, &outline)) return NULL;
   for (int axis = 0; axis < parts->rank; axis++)
     if (outline.shape[axis] == 0)
       return apl_empty_like(context, outline.like, parts->rank, outline.shape);
+  if (suits_interleaving(parts, &outline))
+    return interleave(context, parts->leading[0], parts->last, outline.type);
   apl_array *result =
       (parts->with_room ? new_growing : apl_new)(context, outline.type, parts->rank, outline.shape);
   if (!result || !copy_parts(context, result, parts)) return apl_abandon(result);
@@ -135,7 +156,19 @@ static joining pair(apl_array *const *left, apl_array *right, bool first_axis) {
   return (joining){left, 1, right, rank, first_axis ? 0 : rank - 1, false};
 }
 
+/* The commonest case needs no survey: packed vectors or scalars, neither of them empty. */
+static apl_array *join_vectors(apl_context *context, apl_array *left, apl_array *right,
+                               apl_type type) {
+  apl_array *result = apl_new_vector(context, type, left->count + right->count);
+  bool copied = result && apl_copy_run(context, result, 0, left, 0, left->count) &&
+                apl_copy_run(context, result, left->count, right, 0, right->count);
+  return copied ? result : apl_abandon(result);
+}
+
 apl_array *apl_catenate(apl_context *context, apl_array *left, apl_array *right) {
+  apl_type type = apl_common_type(left->type, right->type);
+  if (left->rank <= 1 && right->rank <= 1 && left->count && right->count && type != APL_BOXED)
+    return join_vectors(context, left, right, type);
   joining parts = pair(&left, right, false);
   return join(context, &parts);
 }

@@ -51,6 +51,10 @@ static apl_array *count_from(apl_context *context, int64_t first, int rank, cons
   apl_array *result = apl_new(context, type == APL_BIT ? APL_INT8 : type, rank, shape);
   if (!result) return NULL;
   counting_job job = {APL_KERNELS(context, move), result, first};
+  if (result->count <= COUNTING_STEP) {
+    count_task(&job, 0, 0);
+    return apl_poll(context, result->count / 4) ? result : apl_abandon(result);
+  }
   int64_t task_count = (result->count + COUNTING_STEP - 1) / COUNTING_STEP;
   bool counted = apl_parallel(context, task_count, result->count / 4, count_task, &job);
   return counted ? result : apl_abandon(result);

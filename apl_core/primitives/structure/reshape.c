@@ -41,6 +41,8 @@ int apl_read_shape(apl_context *context, apl_array *array, const char *role,
 static bool repeat_items(apl_context *context, apl_array *result, apl_array *items) {
   int64_t count = result->count;
   int64_t period = items->count;
+  if (period == 1 && count <= PATTERN_LENGTH && result->type != APL_BOXED)
+    return apl_fill_items(context, result, 0, count, items);
   if (period == 1) {
     apl_stride all = {count, 1, 0};
     return apl_copy_block(context, result, items, (apl_block_copy){0, 0, 1, &all});

@@ -1,6 +1,6 @@
 /* Reverse and rotate.
  *
- *  - Reverse: one block that steps backwards along the axis.
+ *  - Reverse: one block that steps backwards along the axis; a short vector is one loop.
  *  - Rotation by one amount: two blocks, the front and the back of every row. If the rows are short
  *    or of bits, the larger block is instead a single shift of the whole array.
  *  - An amount for each vector: two runs a row, with the axis moved to the end and back. */
@@ -9,13 +9,24 @@
 #include "primitives/structure/block.h"
 #include "primitives/structure/structure.h"
 
-enum { SHORT_ROW_BYTES = 64 };
+enum { SHORT_ROW_BYTES = 64, SHORT_VECTOR = 1024 };
 
 static const char ROLE[] = "the amount of a rotation";
+
+static apl_array *reverse_short(apl_context *context, const apl_array *right) {
+  apl_array *result = apl_new(context, right->type, right->rank, right->shape);
+  if (result)
+    APL_KERNELS(context, move)
+        ->reverse(result->data, right->data, right->count, apl_item_size(right->type));
+  return result;
+}
 
 static apl_array *reverse(apl_context *context, apl_array *right, int axis) {
   apl_along along = apl_view_along(right, axis);
   if (right->count == 0 || along.length == 1) return apl_retain(right);
+  if (right->count == along.length && right->count <= SHORT_VECTOR && right->type != APL_BIT &&
+      right->type != APL_BOXED)
+    return reverse_short(context, right);
   int64_t width = along.length * along.inner;
   apl_stride axes[] = {
       {along.outer, width, width}, {along.length, along.inner, -along.inner}, {along.inner, 1, 1}};
@@ -53,9 +64,11 @@ static bool swap_ends(apl_context *context, apl_array *result, apl_array *right,
   int64_t width = front + back;
   int64_t count = right->count;
   apl_stride rows = {row_count, width, width};
+  if (row_count == 1)
+    return apl_copy_run(context, result, 0, right, front, back) &&
+           apl_copy_run(context, result, back, right, 0, front);
   bool shifting =
-      row_count == 1 ||
-      (right->type != APL_BOXED && width * (int64_t)apl_item_size(right->type) <= SHORT_ROW_BYTES);
+      right->type != APL_BOXED && width * (int64_t)apl_item_size(right->type) <= SHORT_ROW_BYTES;
   if (!shifting)
     return apl_copy_rows(context, result, 0, right, front, rows, back) &&
            apl_copy_rows(context, result, back, right, 0, rows, front);

@@ -63,10 +63,21 @@ static bool pad(apl_context *context, apl_array *result, apl_array *right, const
   return padded;
 }
 
+/* A packed vector with fills at one end. */
+static apl_array *pad_vector(apl_context *context, apl_array *right, const window *window) {
+  apl_array *result = apl_new_vector(context, right->type, window->shape[0]);
+  int64_t before = -window->start[0];
+  bool padded = result && apl_copy_run(context, result, before, right, 0, right->count) &&
+                apl_fill_items(context, result, before ? 0 : right->count,
+                               result->count - right->count, NULL);
+  return padded ? result : apl_abandon(result);
+}
+
 static apl_array *cut(apl_context *context, apl_array *right, const window *window) {
   if (window->rank == 0) return apl_retain(right);
   int64_t start = run_start(window);
   if (start >= 0) return apl_slice(context, right, start, window->rank, window->shape);
+  if (window->rank == 1 && right->type < APL_BOXED) return pad_vector(context, right, window);
   apl_array *result = apl_new(context, apl_storage_type(right), window->rank, window->shape);
   if (result && result->count > 0) {
     bool needs_fills = false;
