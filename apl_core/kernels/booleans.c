@@ -97,6 +97,9 @@ LANE_FUNCTION(float_less_equal_lanes) {
   return (lanes)(high <= low) | (lanes)(high - low <= slack(larger(high, -low), options));
 }
 
+LANE_FUNCTION(float_at_most_lanes) { return (lanes)((float_lanes)right <= options->limit); }
+LANE_FUNCTION(float_at_least_lanes) { return (lanes)((float_lanes)right >= options->limit); }
+
 LANE_FUNCTION(library_equal_lanes) {
   float_lanes distance = absolute((float_lanes)left - (float_lanes)right);
   return (lanes)((float_lanes)left == (float_lanes)right) |
@@ -117,6 +120,8 @@ LANE_FUNCTION(library_greater_equal_lanes) {
 FLOAT_KERNEL(test_lanes, float_equal)
 FLOAT_KERNEL(test_lanes, float_less)
 FLOAT_KERNEL(test_lanes, float_less_equal)
+FLOAT_KERNEL(test_lanes, float_at_most)
+FLOAT_KERNEL(test_lanes, float_at_least)
 FLOAT_KERNEL(test_lanes, library_equal)
 FLOAT_KERNEL(test_lanes, library_less_equal)
 FLOAT_KERNEL(test_lanes, library_greater_equal)
@@ -204,6 +209,8 @@ APL_DEFINE_KERNELS(booleans) = {.integer_equal = integer_equal,
                                 .float_equal = float_equal,
                                 .float_less = float_less,
                                 .float_less_equal = float_less_equal,
+                                .float_at_most = float_at_most,
+                                .float_at_least = float_at_least,
                                 .library_equal = library_equal,
                                 .library_less_equal = library_less_equal,
                                 .library_greater_equal = library_greater_equal,

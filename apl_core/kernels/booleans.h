@@ -8,6 +8,7 @@ typedef struct apl_booleans_kernels {
   /* These give bits, negated if the variant is 1, and cannot fail. */
   apl_itemwise_kernel integer_equal, integer_less, integer_odd;
   apl_itemwise_kernel float_equal, float_less, float_less_equal;
+  apl_itemwise_kernel float_at_most, float_at_least; /* exactly, against the limit */
   apl_itemwise_kernel library_equal, library_less_equal, library_greater_equal;
 
   /* The function whose result is bit 2×left+right of the variant, in the arguments' type. It fails

@@ -86,8 +86,26 @@ INLINE double dot(const double *left, const double *right, int64_t count) {
   return total;
 }
 
+/* Several rows at a time, each in the order that `dot` would take. */
+static void short_dots(double *restrict totals, const double *rows, const double *vector,
+                       int64_t count, int64_t length) {
+  enum { TOGETHER = 8 };
+  int64_t row = 0;
+  for (; row + TOGETHER <= count; row += TOGETHER) {
+    double sums[TOGETHER] = {0};
+    for (int64_t i = 0; i < length && i < LANES; i++)
+      for (int k = 0; k < TOGETHER; k++) sums[k] += rows[(row + k) * length + i] * vector[i];
+    for (int k = 0; k < TOGETHER; k++) totals[row + k] = sums[k];
+  }
+  for (; row < count; row++) totals[row] = dot(rows + row * length, vector, length);
+}
+
 static void dots(double *totals, const double *rows, const double *vector, int64_t count,
                  int64_t length) {
+  if (length < LANES) {
+    short_dots(totals, rows, vector, count, length);
+    return;
+  }
   for (int64_t row = 0; row < count; row++) totals[row] = dot(rows + row * length, vector, length);
 }
 

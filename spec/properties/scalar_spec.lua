@@ -28,4 +28,17 @@ describe("scalar functions", function()
   property("((,⍺)∘.-,⍵)≡(⍉(⌽s)⍴⍺)-(s←2⍴≢,⍵)⍴⍵",
     { types = "numbers", left = "same shape", ranks = { 1 } })
   property("(1+⍺×⍵-⍺)≡{1+⍵}⍺{⍺×⍵}⍵-⍺", pairs_of "numbers")
+
+  it("compare many floats with one number as they compare a few", function()
+    local check = require("apl").new() [[
+      ⎕CT←⍺ ⋄ c←⍵ ⋄ inf←1e300×1e300
+      v←(c×1+(⎕CT×¯1 0 1)∘.+(2*¯53)×¯9+⍳17)⍪(17⍴0 5e¯324 ¯5e¯324 1 ¯1,inf,-inf)
+      all←{(⍵<c)(⍵≤c)(⍵≥c)(⍵>c)(c<⍵)(c≤⍵)(c≥⍵)(c>⍵)}
+      (all 20000⍴v)≡20000⍴¨all v]]
+    for _, tolerance in ipairs { 0, 1e-14, 2 ^ -32 } do
+      for _, number in ipairs { 0, 3, -0.7, 1e-310, 1.7976931348623157e308, (1 << 60) + 1 } do
+        assert.are.equal(1, check(number, tolerance), number)
+      end
+    end
+  end)
 end)

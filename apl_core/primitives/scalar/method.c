@@ -2,11 +2,14 @@
  *
  *   booleans that give a boolean   one kernel for every truth table, a word at a time
  *   comparisons                    in the arguments' common type, giving bits
+ *   floats ordered against one     an exact comparison with the last float for which it holds
  *   integers                       in their own width, until a result does not fit
  *   floats, or a real result       in floats
  *   complex + - × and magnitude    in pairs of floats
  *   anything else                  item by item */
 #include "primitives/scalar/method.h"
+
+#include <string.h>
 
 #include "kernels/booleans.h"
 #include "kernels/elementary.h"
@@ -68,6 +71,40 @@ static apl_method compare_integers(const apl_request *request) {
   return giving(APL_BIT, method);
 }
 
+/* The floats in order, with 0 at 0. */
+static double float_at(int64_t place) {
+  double magnitude = 0;
+  memcpy(&magnitude, &(int64_t){place < 0 ? -place : place}, sizeof magnitude);
+  return place < 0 ? -magnitude : magnitude;
+}
+
+/* A comparison's result when the argument that is not constant is the float at this place. */
+static bool holds_at(const apl_request *request, int64_t place) {
+  apl_number number = apl_real_number(float_at(place));
+  bool on_right = request->left->constant;
+  return apl_number_apply(request->context, request->op, on_right ? request->left->number : number,
+                          on_right ? number : request->right->number)
+      .integer;
+}
+
+/* Tolerance only moves the one place at which an ordering's result changes. False if it never
+ * does. */
+static bool compare_with_limit(const apl_request *request, apl_method *method) {
+  const int64_t infinity = (int64_t)0x7ff << 52;
+  bool holds_below = holds_at(request, -infinity);
+  if (holds_below == holds_at(request, infinity)) return false;
+  int64_t inside = holds_below ? -infinity : infinity;
+  int64_t outside = -inside;
+  for (int64_t middle = 0; middle != inside && middle != outside;
+       middle = inside + (outside - inside) / 2)
+    *(holds_at(request, middle) ? &inside : &outside) = middle;
+  const apl_booleans_kernels *kernels = APL_KERNELS(request->context, booleans);
+  method->kernel = holds_below ? kernels->float_at_most : kernels->float_at_least;
+  method->options.limit = float_at(inside);
+  method->arguments = request->left->constant ? APL_RIGHT_TWICE : APL_LEFT_TWICE;
+  return true;
+}
+
 static apl_method compare_floats(const apl_request *request) {
   const apl_booleans_kernels *kernels = APL_KERNELS(request->context, booleans);
   const apl_settings *settings = &request->context->settings;
@@ -82,6 +119,9 @@ static apl_method compare_floats(const apl_request *request) {
     method.options.absolute_tolerance = settings->absolute_tolerance;
     return method;
   }
+  if (request->large && op > APL_NOT_EQUAL && request->left->constant != request->right->constant &&
+      compare_with_limit(request, &method))
+    return method;
   method.kernel = op <= APL_NOT_EQUAL                   ? kernels->float_equal
                   : op == APL_LESS || op == APL_GREATER ? kernels->float_less
                                                         : kernels->float_less_equal;
