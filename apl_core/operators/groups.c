@@ -11,6 +11,7 @@
 #include "kernels/convert.h"
 #include "kernels/fold.h"
 #include "operators/results.h"
+#include "primitives/pages.h"
 #include "primitives/reduce/fold.h"
 #include "primitives/reduce/totals.h"
 #include "primitives/search/search.h"
@@ -104,7 +105,8 @@ static apl_array *scatter_all(apl_context *context, apl_groups *groups, const ap
   apl_type type = floats ? APL_FLOAT : count < INT32_MAX ? APL_INT32 : APL_INT64;
   scatter job = {apl_allocate(context, groups->count + 1, sizeof(int64_t)),
                  apl_new_vector(context, type, count), floats, origin};
-  bool going = job.next && job.target;
+  bool going = job.next && job.target &&
+               apl_touch_pages(context, job.target->data, count * (int64_t)apl_item_size(type));
   for (int64_t group = 0, at = 0; going && group < groups->count; group++) {
     job.next[group] = at;
     at += ((const int64_t *)sizes->data)[group];

@@ -1,6 +1,7 @@
 /* Sorting words on all cores. One pass deals them into buckets by their highest varying bits. Each
  * bucket that fits the cache is then sorted as a task, and each larger one is dealt again. */
 #include "array/threads.h"
+#include "primitives/pages.h"
 #include "primitives/search/sorting.h"
 
 enum {
@@ -98,7 +99,8 @@ static bool run_deal(apl_context *context, deal *deal, apl_task scatter) {
   if (!deal->places || !apl_parallel(context, deal->chunk_count, count, count_chunk, deal))
     return false;
   assign_places(deal);
-  return apl_parallel(context, deal->chunk_count, 2 * count, scatter, deal);
+  return apl_touch_pages(context, deal->target.words, count * (deal->target.wide ? 8 : 4)) &&
+         apl_parallel(context, deal->chunk_count, 2 * count, scatter, deal);
 }
 
 bool apl_deal_hashes(apl_context *context, uint64_t *target, apl_words_run hashes,
