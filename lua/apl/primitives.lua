@@ -50,6 +50,25 @@ primitives.ARRAY_OPERANDS = {
   At = { left = true, right = true },
 }
 
+--- What is wrong with operands of these classes for a primitive operator, if anything.
+---@param row apl.Row
+---@param left apl.Class|false|nil
+---@param right apl.Class|false|nil
+---@return string?
+function primitives.check_operands(row, left, right)
+  local allowed = primitives.ARRAY_OPERANDS[row.name] or {}
+  local function wrong(side, class)
+    local fits = class == "function" or class == "array" and allowed[side]
+    return not fits and ("the %s operand of %s must be a function"):format(side, row.glyph) or nil
+  end
+  if row.name == "Compose" and left == "array" and right == "array" then
+    return "one operand of ∘ must be a function"
+  elseif row.name == "Stencil" and right ~= "array" then
+    return "the right operand of ⌺ must be an array"
+  end
+  return wrong("left", left) or row.role == "dyadic operator" and wrong("right", right) or nil
+end
+
 ---@param index table<string, apl.Entry>
 ---@param key string
 ---@param row apl.Row

@@ -77,7 +77,8 @@ function Workspace:compile(text, options)
 
   local function run(right, left)
     local result, shy = chunk(import(right), import(left), right, left)
-    if type(result) == "function" and right ~= nil and not shy and body.dynamic then
+    local applies = right ~= nil and not shy and body.dynamic and type(result) == "function"
+    if applies and not (self.forms[result] and self.forms[result].class) then
       result = result(self.import(right), left ~= nil and self.import(left) or nil)
     end
     if body.shows then return self.environment.Show(result, shy) end

@@ -133,7 +133,7 @@ function forms.check_any_source(source)
     return inner:display((source:find "^@" and 0 or f({ 3, 1, 2 }, 2)))
   end)
   local is_apl = ran or tostring(outcome):find "^%u%u"
-  if log.fault or not is_apl then error(log.fault or outcome, 0) end
+  if log.fault or not is_apl then error(("%s\n%s"):format(log.fault or outcome, source), 0) end
 end
 
 return forms

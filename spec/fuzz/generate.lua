@@ -1,8 +1,9 @@
--- Checks random programs until one shows a fault. From the top of the checkout:
+-- Checks random programs, and jumbles of tokens, until one shows a fault. From the top of the checkout:
 --
 --   build/lua-apl spec/fuzz/generate.lua SECONDS [FIRST_SEED]
 
 local forms = require "spec.fuzz.forms"
+local jumbles = require "spec.fuzz.jumbles"
 local programs = require "spec.fuzz.programs"
 
 local stop, first = os.time() + assert(tonumber(arg[1]), "how many seconds?"), tonumber(arg[2])
@@ -16,6 +17,7 @@ while os.time() < stop do
     io.stderr:write(("seed %d: %s\n%s\n"):format(seed, program:gsub(programs.BODY, ""), finding))
     os.exit(1)
   end
+  forms.check_any_source(jumbles(seed))
   seed = seed + 1
 end
 print(("%d programs from seed %d agree in every form"):format(seed - first, first))

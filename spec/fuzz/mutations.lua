@@ -1,6 +1,7 @@
 -- Mutations of source for source_fuzz.c. They keep characters whole, which libFuzzer's own seldom
 -- do, and draw on a dictionary of every glyph and keyword.
 
+local jumbles = require "spec.fuzz.jumbles"
 local primitives = require "apl.primitives"
 local programs = require "spec.fuzz.programs"
 
@@ -45,6 +46,7 @@ local CHANGES = {
 return function(source, seed)
   local length = utf8.len(source)
   if not length or seed % 64 == 0 then return (programs.generate(seed):gsub(programs.BODY, "")) end
+  if seed % 16 == 2 then return jumbles(seed) end
   math.randomseed(seed)
   local first = math.random(length + 1)
   local after = math.min(first + math.random(0, math.random(4) == 1 and length or 2), length + 1)

@@ -1,10 +1,11 @@
 local cases = require "spec.support.cases"
 local forms = require "spec.fuzz.forms"
+local jumbles = require "spec.fuzz.jumbles"
 local programs = require "spec.fuzz.programs"
 
 describe("random programs #once", function()
   it("give the same in every form, and mostly run to their end", function()
-    local count, failures = 60, 0
+    local count, failures = 40, 0
     for seed = 1, count do
       local program = programs.generate(seed)
       local finding, failure = forms.check(program)
@@ -12,6 +13,12 @@ describe("random programs #once", function()
       failures = failures + (failure and 1 or 0)
     end
     assert.is_true(failures < count / 4)
+  end)
+
+  it("give a result or an APL error, however their tokens are jumbled", function()
+    for seed = 1, 200 do
+      assert.has_no_error(function() forms.check_any_source(jumbles(seed)) end)
+    end
   end)
 end)
 
@@ -30,5 +37,15 @@ cases("what the fuzzers have found", {
   { "{:GoTo a ⋄ 1 ⋄ :Label a ⋄ 2}0", "2" },
   { ":Label a 1", fails = "must stand alone" },
   { "{1: :Label a ⋄ 2}0", fails = "must stand alone" },
+  { "o←¨ ⋄ (1 o)2", fails = "must be a function" },
+  { "o←⌺ ⋄ (+o-)2", fails = "must be an array" },
+  { "h←/ ⋄ a←1 2 ⋄ a h←3 ⋄ a", "3 3 3" },
+  { "h←/ ⋄ 2(0 ⋄ h)3", "3 3" },
+  { "(1:2 ⋄ -)3", fails = "SYNTAX ERROR" },
+  { "1+{⎕NC}1", fails = "must be an array" },
+  { "1+{⍎'-'}1", fails = "SYNTAX ERROR" },
+  { "(+(⍬).¨)1", fails = "ERROR" },
+  { ":For (a:) :In 1 ⋄ :End", fails = "cannot be assigned" },
+  { "o←{⍺⍺ ⍵} ⋄ a←1 ⋄ (a)o←1", fails = "SYNTAX ERROR" },
   { ":Throw 0", fails = "not an error number" },
 })

@@ -154,7 +154,7 @@ function Binder:group(token)
     local last = steps[#steps].value
     return {
       type = "block",
-      class = last and last.class or "array",
+      class = last and (last.class == "hybrid" and "function" or last.class) or "array",
       position = token.position,
       steps = steps,
       effects = true,

@@ -277,7 +277,7 @@ function VALUE.primitive(generator, node)
   return { text = name, atom = true }
 end
 
-function VALUE.operator(_, node) return { text = node.row.name, atom = true } end
+function VALUE.operator(generator, node) return generator:made(node, "Checked", { node.row.name }) end
 
 function VALUE.hybrid(generator, node)
   return generator:made(node, "Hybrid", { node.entry.dyadic.name, node.entry.operator.name })

@@ -81,6 +81,8 @@ local function settle(hybrid, class)
   return nodes.operator(hybrid.entry.operator, hybrid.position)
 end
 
+phrases.settle = settle
+
 ---@param binder apl.Binder
 ---@param operator apl.Node
 ---@param left apl.Node
@@ -101,22 +103,9 @@ local function derive(binder, operator, left, right)
       right,
     }, operator, left, right)
   end
-  local name, glyph = operator.row.name, operator.row.glyph
-  local allowed = primitives.ARRAY_OPERANDS[name] or {}
-  for side, operand in pairs { left = left, right = right } do
-    if operand.class == "array" and not allowed[side] then
-      binder:fail(
-        operator.position,
-        ("the %s operand of %s must be a function"):format(side, glyph)
-      )
-    end
-  end
-  if name == "Compose" and left.class == "array" and right.class == "array" then
-    binder:fail(operator.position, "one operand of ∘ must be a function")
-  end
-  if name == "Stencil" and right.class ~= "array" then
-    binder:fail(operator.position, "the right operand of ⌺ must be an array")
-  end
+  local name = operator.row.name
+  local complaint = primitives.check_operands(operator.row, left.class, right and right.class)
+  if complaint then binder:fail(operator.position, complaint) end
   return nodes.derived(name, operator.position, left, right)
 end
 

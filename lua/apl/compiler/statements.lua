@@ -127,7 +127,8 @@ function Generator:results(node)
   if is_assignment then
     return self:temporary(operand), self.body.deferred and '"assigned"' or "true"
   end
-  local call = (self.top_level or self.body.kind == "expression") and operand.any or operand.call
+  local any_class = self.top_level or self.body.kind == "expression" and not self.body.ends_dfn
+  local call = any_class and operand.any or operand.call
   return call and not node.parenthesised and { text = call, call = call } or self:temporary(operand)
 end
 
@@ -137,12 +138,12 @@ function Generator:exit(node)
     self:deliver(node, self.exit_destination)
     return self:emit("%s", self:jump(self.exit_label))
   end
-  if node.class ~= "array" and self.body.kind == "dfn" then
-    if node.type ~= "assignment" then
-      return self:exit(
-        nodes.failure(errors.SYNTAX, "a dfn's result must be an array", node.position)
-      )
-    end
+  local of_dfn = self.body.kind == "dfn" or self.body.ends_dfn
+  if node.class ~= "array" and of_dfn and node.type ~= "assignment" then
+    return self:exit(nodes.failure(errors.SYNTAX, "a dfn's result must be an array", node.position))
+  elseif node.type == "deferred" then
+    node.body.ends_dfn = of_dfn
+  elseif node.class ~= "array" and self.body.kind == "dfn" then
     self:assign(node)
     return self:leave ""
   end
@@ -224,7 +225,7 @@ function Generator.value_by_delivery(generator, node)
   local destination = generator:new_destination()
   generator:deliver(node, destination)
   local checked = node.class == "array" and ("Array(%s)"):format(destination.register)
-    or destination.register
+    or ("OfClass(%s,%q)"):format(destination.register, node.class)
   return {
     text = ("(%s or %sNoResult())"):format(checked, generator:site(node.position)),
     depth = 3,
@@ -308,6 +309,7 @@ end
 ---@param step apl.Step
 function Generator:end_unless_assignment(step)
   local mark, results = self.top, { register = self:register(), shy = self:register() }
+  step.value.body.ends_dfn = true
   self:emit("%s,%s=%s", results.register, results.shy, self:value(step.value).any)
   self:emit('if %s and %s~="assigned" then', results.register, results.shy)
   self:forward(results, "exit")

@@ -22,6 +22,7 @@ local primitives = require "apl.primitives"
 ---@field catches boolean? whether it has error guards or :Try
 ---@field subscripts_argument boolean? whether it may assign to ⍵[i] or ⍺[i]
 ---@field operands integer? how many, if it is an operator
+---@field ends_dfn boolean? of a deferred expression: whether its value may be a dfn's result
 ---@field signature boolean?
 ---@field nilad boolean?
 ---@field bound { node: apl.Node, assumptions: apl.Assumption[], generation: integer }? for a twin

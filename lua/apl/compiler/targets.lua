@@ -104,7 +104,7 @@ local function one_target(binder, tokens, first, last, class, space)
     space = phrases.bind(binder, tokens, first, last - 2)
     if space.class ~= "array" then binder:fail(token.position, "only a space has members") end
   end
-  if token.type == "group" then
+  if token.type == "group" and #token.statements == 1 and not token.statements[1].conditions then
     local inner = token.statements[1].tokens
     return pattern(binder, inner, 1, #inner, "array", space)
   end
@@ -331,7 +331,10 @@ function targets.assignment(binder, tokens, first, last, value)
     local plain = modifier == last and tokens[last].text == "∘" -- a∘←v sets an outer a
     node.modifier = not plain and phrases.bind(binder, tokens, modifier, last) or nil
     if node.modifier and node.modifier.class == "hybrid" then
-      node.modifier = nodes.primitive(node.modifier.entry, node.position)
+      node.modifier = phrases.settle(node.modifier, "function")
+    end
+    if node.modifier and node.modifier.class ~= "function" then
+      binder:fail(node.modifier.position, "only a function can modify an assignment")
     end
     last = modifier - 1
   end

@@ -5,6 +5,7 @@
 --- operand can recurse deeply and yield.
 
 local errors = require "apl.errors"
+local primitives = require "apl.primitives"
 
 local MAX_PROBES = 3 -- inside one another: a recursive operand would otherwise never stop
 local POLL_MASK = 1023
@@ -291,6 +292,23 @@ return function(workspace, runtime, engine)
     return function() errors.raise(errors.SYNTAX, "this function takes no axis") end
   end
 
+  --- A primitive operator as a value, whose operands the compiler cannot check.
+  ---@param operator function
+  ---@return function
+  function runtime.Checked(operator)
+    local function checked(f, g)
+      local function class(operand)
+        local is_operator = forms[operand] and forms[operand].class
+        return not is_operator and operand and (is_function(operand) and "function" or "array")
+      end
+      local complaint = primitives.check_operands(forms[operator].row, class(f), class(g))
+      if complaint then errors.raise(errors.SYNTAX, "%s", complaint) end
+      return operator(f, g)
+    end
+    forms[checked] = forms[operator]
+    return checked
+  end
+
   --- A monadic operator made of a dyadic one and its right operand.
   function runtime.Curry(operator, right)
     right = Own(right)
@@ -302,7 +320,7 @@ return function(workspace, runtime, engine)
   --- A name for / ⌿ \ or ⍀, which has both meanings.
   function runtime.Hybrid(call, derive) return { call = call, derive = derive } end
 
-  for _, row in ipairs(require "apl.primitives".rows) do
+  for _, row in ipairs(primitives.rows) do
     local operator = row.role:find "operator" and rawget(runtime, row.name)
     if operator then forms[operator] = { class = row.role:match "%a+", row = row } end
   end

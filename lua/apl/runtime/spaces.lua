@@ -241,7 +241,10 @@ return function(workspace, runtime, engine)
   ---@param class apl.Class
   ---@return any
   local function across(find, space, class)
-    if class ~= "function" or object_of(space) ~= nil then return each_space(find, space) end
+    if class == "array" or object_of(space) ~= nil then return each_space(find, space) end
+    if class ~= "function" then
+      errors.raise(errors.RANK, "an operator must come from one space")
+    end
     space = Own(space)
     local function call(object, right, left) return find(object)(right, left) end
     return function(right, left) return each_space(call, space, right, left) end
@@ -287,7 +290,7 @@ return function(workspace, runtime, engine)
       if (type(value) == "function") == (class == "array") then
         errors.raise(errors.SYNTAX, "give the function a name in the space, and call it by that")
       end
-      return value
+      return runtime.OfClass(value, class)
     end, space, class)
   end
 

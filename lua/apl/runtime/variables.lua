@@ -110,6 +110,16 @@ return function(workspace, runtime, engine)
     return workspace.forms[value] and workspace.forms[value].class or "function"
   end
 
+  --- Passes on a value that must be of the class that the code around it was compiled for.
+  ---@param value any
+  ---@param class apl.Class
+  ---@return any
+  function runtime.OfClass(value, class)
+    local found = class_of_value(value)
+    if found and found ~= class then variables.complain("this", found, class) end
+    return value
+  end
+
   --- A nilad, which is only read, or a property.
   ---@param get apl.Function?
   ---@param ... apl.Function? the function that sets it, for a property
