@@ -1,9 +1,9 @@
 /* Rules for cells: a function of each major cell is mostly the same function along a later axis.
  *
  *  - Scalar functions pair cells of one shape, a scalar with a cell, or one array with every cell.
- *  - Reductions and scans, with any operand, and ⌽ ⊖ / ⌿ \ ⍀ ↑ ↓ ⌷ , ⍪ shift their axis.
+ *  - Reductions and scans, with any operand, and ⌽ ⊖ / ⌿ \ ⍀ ↑ ↓ ⌷ , ⍪ ⊥ ⊤ shift their axis.
  *  - ≢ and ⍴ are the same for all, and , ∊ and an exact reshape only change the shape.
- *  - ⍳ and ∊ in one array look up all the items together.
+ *  - ⍳ and ∊ in one array look up all the items together. For one item in each vector they compare.
  *  - Short vectors are graded and sorted together.
  *  - A scalar function under a second ⍤ pairs the smaller cells of all the calls.
  *  - ≡, and inner products of vectors, are a scalar function and a reduction. */
@@ -11,6 +11,8 @@
 #include "array/shape.h"
 #include "operators/batch/batch.h"
 #include "operators/stepping.h"
+#include "primitives/algebra/algebra.h"
+#include "primitives/arguments.h"
 #include "primitives/reduce/reduce.h"
 #include "primitives/scalar/scalar.h"
 #include "primitives/search/search.h"
@@ -298,6 +300,48 @@ static apl_values reshape_exactly(apl_context *context, apl_array *left, apl_arr
                                             : declined();
 }
 
+/* For integers only, since floats may be rounded in another order. */
+static apl_values convert_cells(apl_context *context, apl_verb verb, apl_array *radices,
+                                apl_array *array) {
+  if (!apl_is_integer_type(radices->type) || !apl_is_integer_type(array->type)) return declined();
+  apl_array *digits = NULL;
+  apl_array *result = NULL;
+  if (verb == APL_VERB_TO_DIGITS) {
+    digits = apl_to_digits(context, radices, array);
+    if (digits) result = apl_move_axis(context, digits, radices->rank, 0);
+  } else if (array->rank > 1 && radices->rank <= 1) {
+    digits = apl_move_axis(context, array, 1, 0);
+    if (digits) result = apl_from_digits(context, radices, digits);
+  }
+  apl_release(digits);
+  return apl_unless_rounded(true, APL_CELLS, result);
+}
+
+/* The first place of a scalar in each vector, which is after the places that differ from it. A NaN
+ * equals nothing but may be found, so floats must all be found. */
+static apl_values find_in_cells(apl_batch *batch, apl_values vectors, apl_values scalars) {
+  apl_context *context = batch->context;
+  bool exact = compares_plainly(vectors.array) && compares_plainly(scalars.array);
+  if (rank_of(vectors) != 1 || rank_of(scalars) != 0 ||
+      apl_compares_as_manual(&context->settings) ||
+      !(exact || (vectors.array->type == APL_FLOAT && scalars.array->type == APL_FLOAT)))
+    return declined();
+  apl_array *differing = scalar_pairs(batch, APL_NOT_EQUAL, vectors, scalars).array;
+  apl_array *leading = differing ? apl_scan_scalar(context, APL_AND, differing, 1) : NULL;
+  apl_array *counts = leading ? apl_reduce_scalar(context, APL_ADD, leading, 1) : NULL;
+  int64_t least = 0;
+  int64_t greatest = 0;
+  bool found = counts && apl_integer_bounds(context, counts, &least, &greatest) &&
+               (exact || greatest < shape_of(vectors)[0]);
+  apl_array *origin = found ? apl_integer(context, context->settings.origin) : NULL;
+  apl_array *places = origin ? apl_scalar(context, APL_ADD, origin, counts) : NULL;
+  apl_release(origin);
+  apl_release(counts);
+  apl_release(leading);
+  apl_release(differing);
+  return cells(places);
+}
+
 /* One left argument steers every call. Fills come from each cell's own prototype, so nested cells
  * are left to the loop. */
 static apl_values steer_cells(apl_context *context, const apl_function *function, apl_array *left,
@@ -305,6 +349,8 @@ static apl_values steer_cells(apl_context *context, const apl_function *function
   apl_verb verb = function->verbs[1];
   int rank = array->rank - 1;
   if (verb == APL_VERB_RESHAPE) return reshape_exactly(context, left, array);
+  if (verb == APL_VERB_FROM_DIGITS || verb == APL_VERB_TO_DIGITS)
+    return convert_cells(context, verb, left, array);
   if (verb == APL_VERB_INDEX_OF && left->rank == 1)
     return cells(apl_apply(context, function, left, array));
   if (rank == 0 || left->rank > 1) return declined();
@@ -335,8 +381,14 @@ static apl_values dyadic_cells(apl_batch *batch, const apl_function *function, a
       return declined();
     return reduce_pairs(batch, APL_AND, APL_EQUAL, left, right);
   case APL_VERB_MEMBER:
-    if (right.layout != APL_SAME) return declined();
-    return cells(apl_apply(batch->context, function, left.array, right.array));
+    if (right.layout == APL_SAME)
+      return cells(apl_apply(batch->context, function, left.array, right.array));
+    if (rank_of(left) > 0 || !compares_plainly(left.array) || !compares_plainly(right.array))
+      return declined();
+    return reduce_pairs(batch, APL_OR, APL_EQUAL, left, right);
+  case APL_VERB_INDEX_OF:
+    if (left.layout == APL_CELLS) return find_in_cells(batch, left, right);
+    break;
   case APL_VERB_TURN:
   case APL_VERB_TURN_FIRST:
     if (left.layout == right.layout && rank_of(left) == 0 && rank_of(right) == 1)
