@@ -15,6 +15,13 @@ describe("searching", function()
   property("(⍺~⍵)≡(~⍺∊⍵)/⍺", { left = any_vector })
   property("((⍺∩⍵)≡(⍺∊⍵)/⍺)∧(⍺∪⍵)≡⍺,⍵~⍺", { ranks = { 1 }, left = any_vector })
   property("p←(2⌊⍴⍵)↑⌽⍵ ⋄ (,p⍷⍵)≡0≠,{p≡((⍴p)⌊⍴⍵)↑⍵}¨(¯1+⍳⍴⍵)↓¨⊂⍵", { ranks = { 1, 2 } })
+
+  it("finds long patterns that overlap themselves", function()
+    assert.are.equal(1, apl.new() [[
+      text←(700⍴0),(2000⍴0 0 1),2,1299⍴0 0 1 0 0 1 0 1
+      same←{p←300↑⍵↓,⍺ ⋄ ((p⍷⍺)≡(p+0.5)⍷⍺+0.5)∧(p⍷⍺)≡(⎕UCS p)⍷⎕UCS ⍺}
+      ∧/,text(4 1000⍴text)∘.same 0 500 701 2500 2800]]())
+  end)
 end)
 
 describe("ordering", function()

@@ -7,6 +7,7 @@
 #define SPECIALISED static inline __attribute__((always_inline))
 
 enum {
+  BATCH = 256,
   AHEAD = 24, /* how many cells early a slot is fetched */
   SPARSE_BITS =
       16,    /* up to this size a table is kept sparse, since collisions cost more than room */
@@ -90,6 +91,7 @@ void apl_enter_cells(apl_hash_table *table, const apl_hashed *cells, int64_t sta
   }
 }
 
+/* A first pass, with no branch, fetches the slots and drops the needles whose slot is empty. */
 SPECIALISED void probe(apl_proof proof, apl_hash_table *table, apl_hashed needles, int64_t start,
                        int64_t end) {
   const apl_array *array = table->search->needles.array;
@@ -97,15 +99,22 @@ SPECIALISED void probe(apl_proof proof, apl_hash_table *table, apl_hashed needle
   const uint64_t *slots = table->slots;
   int shift = 32 - table->bits;
   uint64_t mask = ((uint64_t)1 << table->bits) - 1;
-  for (int64_t i = start; i < end; i++) {
-    if (i + AHEAD < needles.count) __builtin_prefetch(&slots[needles.hashes[i + AHEAD] >> shift]);
-    uint32_t hash = needles.hashes[i];
-    for (uint64_t at = hash >> shift; slots[at]; at = (at + 1) & mask) {
-      int32_t needle = apl_hashed_cell(&needles, i);
-      if (slot_hash(slots[at]) == hash &&
-          cells_match(proof, table, slot_cell(slots[at]), array, needle, tolerance)) {
-        record(table, needle, slot_cell(slots[at]));
-        break;
+  for (; start < end; start += BATCH) {
+    uint16_t occupied[BATCH];
+    int count = 0;
+    for (int i = 0; i < apl_min(BATCH, end - start); i++) {
+      occupied[count] = (uint16_t)i;
+      count += slots[needles.hashes[start + i] >> shift] != 0;
+    }
+    for (int i = 0; i < count; i++) {
+      uint32_t hash = needles.hashes[start + occupied[i]];
+      int32_t needle = apl_hashed_cell(&needles, start + occupied[i]);
+      for (uint64_t at = hash >> shift; slots[at]; at = (at + 1) & mask) {
+        if (slot_hash(slots[at]) == hash &&
+            cells_match(proof, table, slot_cell(slots[at]), array, needle, tolerance)) {
+          record(table, needle, slot_cell(slots[at]));
+          break;
+        }
       }
     }
   }

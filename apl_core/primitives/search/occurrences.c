@@ -3,7 +3,8 @@
  * Every place where the pattern fits starts as a candidate. Each item of the pattern lies a fixed
  * distance further on in the ravel, and strikes out the candidates that have something else there:
  * by vector for reals and characters, one by one otherwise. A stretch is finished as soon as it has
- * no candidate left. */
+ * no candidate left. If some survive the start of a long vector of integers or characters, the
+ * text is read once instead, by the method of Knuth, Morris and Pratt. */
 #include "array/shape.h"
 #include "array/threads.h"
 #include "primitives/search/compare.h"
@@ -12,7 +13,8 @@
 
 enum {
   STRETCH = 1 << 14, /* candidates in a task */
-  PIECE = 64         /* items of the pattern in a job */
+  PIECE = 64,        /* items of the pattern in a job */
+  LONG_PATTERN = 256
 };
 
 typedef struct finder {
@@ -84,10 +86,50 @@ static void sift_stretch(void *job, int64_t task, int worker) {
         apl_sought_item(text, finder->pattern.array, item, finder->tolerance), true);
 }
 
+static int64_t ordinal_at(const apl_array *array, int64_t index) {
+  return apl_ordinal(array->data, array->type, index);
+}
+
+/* How much of the pattern is matched after one more item. borders[n] is the longest proper prefix
+ * that is also a suffix of the pattern's first n items. Gives -1 if it was stopped. */
+static inline int64_t advance(apl_context *context, const apl_array *pattern,
+                              const int64_t *borders, int64_t matched, int64_t item) {
+  for (; apl_poll(context, 4); matched = borders[matched]) {
+    if (matched < pattern->count && ordinal_at(pattern, matched) == item) return matched + 1;
+    if (matched == 0) return 0;
+  }
+  return -1;
+}
+
+static bool strike_in_one_pass(apl_context *context, const finder *finder) {
+  const apl_array *pattern = finder->pattern.array;
+  const apl_array *text = finder->text.array;
+  int64_t *borders = apl_allocate(context, pattern->count + 1, sizeof *borders);
+  if (!borders) return false;
+  int64_t matched = borders[0] = borders[1] = 0;
+  for (int64_t i = 1; matched >= 0 && i < pattern->count; i++)
+    matched = borders[i + 1] = advance(context, pattern, borders, matched, ordinal_at(pattern, i));
+  matched = apl_min(matched, 0);
+  for (int64_t i = 0; matched >= 0 && i < text->count; i++) {
+    matched = advance(context, pattern, borders, matched, ordinal_at(text, i));
+    if (i + 1 >= pattern->count && matched != pattern->count)
+      apl_set_bit(finder->candidates, i + 1 - pattern->count, false);
+  }
+  apl_free(context, borders);
+  return matched >= 0;
+}
+
+static bool suits_one_pass(const finder *finder) {
+  const apl_array *pattern = finder->pattern.array;
+  return pattern->count > LONG_PATTERN && pattern->count == finder->sizes[finder->rank - 1] &&
+         pattern->type != APL_FLOAT && apl_share_ordinals(pattern, finder->text.array);
+}
+
 static bool strike_by_vector(apl_context *context, finder *finder) {
   int64_t items = finder->pattern.array->count;
   int64_t bytes = finder->limit * (int64_t)apl_item_size(finder->text.array->type);
   while (finder->end < items && any_bit(finder->candidates, finder->limit)) {
+    if (finder->end > 0 && suits_one_pass(finder)) return strike_in_one_pass(context, finder);
     finder->start = finder->end;
     finder->end = apl_min(finder->start + PIECE, items);
     for (int64_t item = finder->start; item < finder->end; item++)
