@@ -1,11 +1,15 @@
 /* Conversions are plain loops, which the compiler vectorises. Bits go to and from other types by
- * way of bytes, eight at a time through a multiplication. */
+ * way of bytes, eight at a time through a multiplication, or 32 at a time with AVX2. */
 #include "kernels/convert.h"
 
 #include <complex.h>
 #include <string.h>
 
-enum { BYTE_RUN = 512 };
+#ifdef APL_AVX2
+#include <immintrin.h>
+#endif
+
+enum { BYTE_RUN = 2048 };
 
 #define EACH_INTEGER_TYPE(X)                                                                       \
   X(APL_INT8, int8_t) X(APL_INT16, int16_t) X(APL_INT32, int32_t) X(APL_INT64, int64_t)
@@ -41,9 +45,23 @@ static uint64_t little_endian(uint64_t word) {
   return __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? word : __builtin_bswap64(word);
 }
 
+#ifdef APL_AVX2
+static inline void spread_32_bits(int8_t *bytes, const void *bits) {
+  const int64_t each = 0x0101010101010101;
+  __m256i places = _mm256_set1_epi64x((int64_t)0x8040201008040201U);
+  __m256i copies = _mm256_shuffle_epi8(_mm256_broadcastd_epi32(_mm_loadu_si32(bits)),
+                                       _mm256_setr_epi64x(0, each, 2 * each, 3 * each));
+  _mm256_storeu_si256((void *)bytes, _mm256_min_epu8(copies & places, _mm256_set1_epi8(1)));
+}
+#endif
+
 static void bits_to_bytes(int8_t *bytes, const uint64_t *words, int64_t start, int64_t count) {
   for (int64_t i = 0; i < count;) {
     int64_t at = start + i;
+#ifdef APL_AVX2
+    for (; at % 8 == 0 && i + 32 < count; i += 32, at += 32)
+      spread_32_bits(bytes + i, (const char *)words + (at >> 3));
+#endif
     uint64_t bits = words[at >> 6] >> (at & 63);
     if (at % 8 == 0 && i + 8 <= count) {
       uint64_t spread = ((bits & 0xff) * 0x0101010101010101U) & 0x8040201008040201U;
@@ -59,6 +77,13 @@ static void bits_to_bytes(int8_t *bytes, const uint64_t *words, int64_t start, i
 static void bytes_to_bits(uint64_t *words, int64_t start, const int8_t *bytes, int64_t count) {
   for (int64_t i = 0; i < count;) {
     int64_t at = start + i;
+#ifdef APL_AVX2
+    for (; at % 8 == 0 && i + 32 < count; i += 32, at += 32) {
+      __m256i items = _mm256_loadu_si256((const void *)(bytes + i));
+      memcpy((char *)words + (at >> 3), &(int){_mm256_movemask_epi8(_mm256_slli_epi16(items, 7))},
+             4);
+    }
+#endif
     uint64_t bits = (uint64_t)bytes[i];
     uint64_t mask = 1;
     if (at % 8 == 0 && i + 8 <= count) {

@@ -117,6 +117,33 @@ KERNEL(of_block) {
   }
 }
 
+/* A quotient of natural logarithms, a group at a time. */
+KERNEL(logarithm_to_base) {
+  const apl_itemwise_options natural = {.variant = APL_LOG};
+  const int64_t constant = APL_CONSTANT_BYTES / sizeof(double);
+  double divisors[APL_GROUP];
+  double dividends[APL_GROUP];
+  const int64_t left_mask = options->left_is_constant ? 0 : -1;
+  const int64_t right_mask = options->right_is_constant ? 0 : -1;
+  for (int64_t start = 0; start < count; start += APL_GROUP) {
+    const double *bases = (const double *)left + (start & left_mask);
+    const double *values = (const double *)right + (start & right_mask);
+    if (((left_mask || start == 0) &&
+         !of_block(divisors, bases, bases, left_mask ? APL_GROUP : constant, &natural)) ||
+        !of_block(dividends, values, values, right_mask ? APL_GROUP : constant, &natural))
+      return false;
+    lanes doubt = {0};
+    for (int64_t i = 0; i < APL_GROUP; i += FLOAT_LANES) {
+      float_lanes base = (float_lanes)load(bases + (i & left_mask));
+      doubt |= (lanes)(base == 1) | (lanes)(base == 2) | (lanes)(base == 10);
+      store((double *)result + start + i, (lanes)((float_lanes)load(dividends + (i & right_mask)) /
+                                                  (float_lanes)load(divisors + (i & left_mask))));
+    }
+    if (!is_clear(doubt)) return false;
+  }
+  return true;
+}
+
 INLINE float_lanes square_root(float_lanes value) {
 #ifdef APL_AVX2
   return _mm256_sqrt_pd(value);
@@ -192,5 +219,8 @@ KERNEL(power) {
   return true;
 }
 
-APL_DEFINE_KERNELS(elementary) = {
-    .of_one = of_one, .power_of_one = power_of_one, .of_block = of_block, .power = power};
+APL_DEFINE_KERNELS(elementary) = {.of_one = of_one,
+                                  .power_of_one = power_of_one,
+                                  .of_block = of_block,
+                                  .power = power,
+                                  .logarithm = logarithm_to_base};

@@ -38,6 +38,7 @@ typedef struct apl_elementary_kernels {
   double (*power_of_one)(double base, double exponent);
   apl_itemwise_kernel of_block; /* the variant is the function */
   apl_itemwise_kernel power;
+  apl_itemwise_kernel logarithm; /* fails on the bases 2 and 10, which are functions above */
 } apl_elementary_kernels;
 
 APL_DECLARE_KERNELS(elementary);

@@ -1,6 +1,8 @@
 /* Each kernel repeats, a vector at a time, the formula that primitives/scalar/number.h defines. */
 #include "kernels/floats.h"
 
+#include <complex.h>
+
 #include "kernels/itemwise_lanes.h"
 
 LANE_FUNCTION(add_lanes) { return (lanes)((float_lanes)left + (float_lanes)right); }
@@ -133,6 +135,30 @@ KERNEL(complex_multiply) {
   return map_lanes(complex_multiply_lanes, 16, result, left, right, count, options);
 }
 
+KERNEL(complex_divide) {
+  const double complex *dividends = left;
+  const double complex *divisors = right;
+  for (int64_t i = 0; i < count; i++) {
+    double complex dividend = dividends[options->left_is_constant ? 0 : i];
+    double complex divisor = divisors[options->right_is_constant ? 0 : i];
+    double complex quotient = cimag(divisor) == 0 ? dividend / creal(divisor) : dividend / divisor;
+    if (!isfinite(creal(quotient)) || !isfinite(cimag(quotient))) return false;
+    ((double complex *)result)[i] = quotient;
+  }
+  return true;
+}
+
+KERNEL(complex_part) {
+  (void)left;
+  const double *restrict parts = right;
+  double *restrict chosen = result;
+  if (options->variant)
+    for (int64_t i = 0; i < count; i++) chosen[i] = parts[2 * i + 1] + 0.0;
+  else
+    for (int64_t i = 0; i < count; i++) chosen[i] = parts[2 * i];
+  return true;
+}
+
 KERNEL(complex_magnitude) {
   (void)left;
   (void)options;
@@ -161,4 +187,6 @@ APL_DEFINE_KERNELS(floats) = {.add = add,
                               .whole_64 = whole_64,
                               .whole_float = whole_float,
                               .complex_multiply = complex_multiply,
+                              .complex_divide = complex_divide,
+                              .complex_part = complex_part,
                               .complex_magnitude = complex_magnitude};

@@ -14,7 +14,8 @@ typedef struct apl_floats_kernels {
   apl_itemwise_kernel residue;
   /* By the type of the result; whole_32 fails from the magnitude that `limit` gives. */
   apl_itemwise_kernel whole_32, whole_64, whole_float;
-  apl_itemwise_kernel complex_multiply, complex_magnitude;
+  apl_itemwise_kernel complex_multiply, complex_divide, complex_magnitude;
+  apl_itemwise_kernel complex_part; /* the imaginary one if the variant is 1 */
 } apl_floats_kernels;
 
 APL_DECLARE_KERNELS(floats);

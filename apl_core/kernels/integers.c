@@ -103,7 +103,24 @@ KERNEL(multiply) {
   }
 }
 
-KERNEL(power) { return map_words(apl_integer_power, result, left, right, count, options); }
+/* One base has at most 64 powers that fit, which are worked out once. */
+static bool powers_of(int64_t base, int64_t *results, const int64_t *exponents, int64_t count) {
+  int64_t powers[64] = {1};
+  uint64_t known = 1;
+  while (known < 64 && multiply_words(powers[known - 1], base, &powers[known])) known++;
+  for (int64_t i = 0; i < count; i++) {
+    if ((uint64_t)exponents[i] < known)
+      results[i] = powers[exponents[i]];
+    else if (!apl_integer_power(base, exponents[i], &results[i]))
+      return false;
+  }
+  return true;
+}
+
+KERNEL(power) {
+  if (options->left_is_constant) return powers_of(*(const int64_t *)left, result, right, count);
+  return map_words(apl_integer_power, result, left, right, count, options);
+}
 
 /* A divisor of 1 in place of 0 gives a quotient that the modulus then cancels. */
 INLINE lanes as_divisor(int size, lanes modulus) {

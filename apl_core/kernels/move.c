@@ -100,14 +100,15 @@ FOR_EACH_SIZE __m256i interleave(__m256i first, __m256i second, bool high, int64
 }
 
 /* Two squares, each 16 bytes wide, one in each half of the registers. A perfect shuffle of a
- * square's rows rotates the bits of each item's position by one, so log₂ count of them interleave
- * `count` rows; all of a square's swap its row and its column. */
-FOR_EACH_SIZE void shuffle_squares(__m256i *lines, int count, int64_t size) {
+ * square's rows rotates the bits of each item's position by one, so log₂ side of them swap its row
+ * and its column. */
+FOR_EACH_SIZE void shuffle_squares(__m256i *lines, int64_t size) {
+  const int side = (int)(16 / size);
   __m256i shuffled[16];
-  for (int round = 0; round < __builtin_ctz(count); round++) {
-    for (int i = 0; i < count; i++)
-      shuffled[i] = interleave(lines[i / 2], lines[(i + count) / 2], i % 2, size);
-    for (int i = 0; i < count; i++) lines[i] = shuffled[i];
+  for (int round = 0; round < __builtin_ctz(side); round++) {
+    for (int i = 0; i < side; i++)
+      shuffled[i] = interleave(lines[i / 2], lines[(i + side) / 2], i % 2, size);
+    for (int i = 0; i < side; i++) lines[i] = shuffled[i];
   }
 }
 
@@ -119,7 +120,7 @@ FOR_EACH_SIZE void transpose_tile(char *target, int64_t target_step, const char 
   for (int i = 0; i < side; i++)
     lines[i] = _mm256_loadu2_m128i((const void *)(source + (i + side) * source_step),
                                    (const void *)(source + i * source_step));
-  shuffle_squares(lines, side, size);
+  shuffle_squares(lines, size);
 #pragma GCC unroll 16
   for (int i = 0; i < side; i++)
     if (i < kept) _mm256_storeu_si256((void *)(target + i * target_step), lines[i]);
@@ -147,12 +148,11 @@ FOR_EACH_SIZE void transpose_tiles(char *target, const char *source, apl_stride 
 
 /* Makes 32 bytes of each of two sources into 64 of the target. */
 FOR_EACH_SIZE void zip_tile(char *target, const char *source, int64_t source_step, int64_t size) {
-  __m256i lines[2];
-  for (int i = 0; i < 2; i++)
-    lines[i] = _mm256_permute4x64_epi64(
-        _mm256_loadu_si256((const void *)(source + i * source_step)), 0xd8);
-  shuffle_squares(lines, 2, size);
-  for (int i = 0; i < 2; i++) _mm256_storeu_si256((__m256i *)(void *)target + i, lines[i]);
+  __m256i first = _mm256_permute4x64_epi64(_mm256_loadu_si256((const void *)source), 0xd8);
+  __m256i second =
+      _mm256_permute4x64_epi64(_mm256_loadu_si256((const void *)(source + source_step)), 0xd8);
+  _mm256_storeu_si256((void *)target, interleave(first, second, false, size));
+  _mm256_storeu_si256((void *)(target + 32), interleave(first, second, true, size));
 }
 
 /* The two squares lie one below the other in the target. Its rows are written in order, since each
@@ -164,7 +164,7 @@ FOR_EACH_SIZE void narrow_tile(char *target, int64_t target_step, const char *so
   for (int i = 0; i < side; i++)
     lines[i] =
         _mm256_loadu_si256((const void *)(source + (i < source_count ? i : 0) * source_step));
-  shuffle_squares(lines, side, size);
+  shuffle_squares(lines, size);
   for (int i = 0; i < side; i++)
     _mm_storeu_si128((void *)(target + i * target_step), _mm256_castsi256_si128(lines[i]));
   for (int i = 0; i < side; i++)
@@ -179,13 +179,11 @@ FOR_EACH_SIZE int64_t transpose_to_short_rows(char *target, const char *source, 
   const int64_t side = 16 / size;
   const int64_t last = columns.length - side;
   int64_t row = 0;
+  for (; columns.length == 2 && row + 2 * side <= rows.length; row += 2 * side)
+    zip_tile(target + 2 * row * size, source + row * size, columns.source * size, size);
   for (; row + 3 * side <= rows.length; row += 2 * side) {
     char *to = target + row * rows.target * size;
     const char *from = source + row * size;
-    if (columns.length == 2) {
-      zip_tile(to, from, columns.source * size, size);
-      continue;
-    }
     for (int64_t column = 0; column == 0 || column == last; column += last > 0 ? last : 1)
       narrow_tile(to + column * size, rows.target * size, from + column * columns.source * size,
                   columns.source * size, size, columns.length);

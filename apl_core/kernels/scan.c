@@ -1,11 +1,14 @@
 /* Running and moving totals.
  *
  *  - Along a row: one step after another, but for two short cuts. Sums of integers go a vector
- *    at a time, and extremes pass over any stretch that sets no record.
+ *    at a time, and extremes pass over any stretch that sets no record; narrow integers do the
+ *    other stretches a vector at a time.
  *  - Down columns: a row at a time.
  *  - Windows: the items are cut into pieces as long as a window, so that each window is a suffix of
  *    one piece and a prefix of the next (van Herk's method). Nothing is ever subtracted. */
 #include "kernels/scan.h"
+
+#include <string.h>
 
 #ifdef APL_AVX2
 #include <immintrin.h>
@@ -46,7 +49,36 @@ static inline int64_t add_by_fours(uint64_t *target, const uint64_t *items, int6
   }
   return i;
 }
+
+static inline __m128i extreme(bool greatest, int size, __m128i left, __m128i right) {
+  if (size == 1) return greatest ? _mm_max_epi8(left, right) : _mm_min_epi8(left, right);
+  if (size == 2) return greatest ? _mm_max_epi16(left, right) : _mm_min_epi16(left, right);
+  return greatest ? _mm_max_epi32(left, right) : _mm_min_epi32(left, right);
+}
+
+/* One stretch of integers. Each item meets the one 1, 2, 4, … before it, or else the first. */
+static inline __attribute__((always_inline)) bool
+extremes_by_vector(bool greatest, int size, char *target, const char *items) {
+  if (size > 4) return false;
+  const __m128i places = _mm_setr_epi8(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
+  const __m128i first = places & _mm_set1_epi8((char)(size - 1));
+  const __m128i last = first | _mm_set1_epi8((char)(16 - size));
+  __m128i record = _mm_setzero_si128();
+  memcpy(&record, target - size, (size_t)size);
+  record = _mm_shuffle_epi8(record, first);
+  for (int at = 0; at < STRETCH * size; at += 16) {
+    __m128i totals = _mm_loadu_si128((const void *)(items + at));
+    for (int back = size; back < 16; back *= 2) {
+      __m128i earlier = _mm_max_epi8(_mm_sub_epi8(places, _mm_set1_epi8((char)back)), first);
+      totals = extreme(greatest, size, totals, _mm_shuffle_epi8(totals, earlier));
+    }
+    _mm_storeu_si128((void *)(target + at), extreme(greatest, size, totals, record));
+    record = extreme(greatest, size, _mm_shuffle_epi8(totals, last), record);
+  }
+  return true;
+}
 #else
+#define extremes_by_vector(greatest, size, target, items) false
 #define add_by_eights no_short_cut
 #define add_by_fours no_short_cut
 #endif
@@ -97,7 +129,13 @@ static inline int64_t add_by_fours(uint64_t *target, const uint64_t *items, int6
     for (; i + STRETCH <= count; i += STRETCH) {                                                   \
       int8_t held = 0;                                                                             \
       for (int k = 0; k < STRETCH; k++) held += items[i + k] within record;                        \
-      if (held < STRETCH) break;                                                                   \
+      if (held < STRETCH) {                                                                        \
+        if (!extremes_by_vector(0 within 1, sizeof(Item), (char *)(target + i),                    \
+                                (const char *)(items + i)))                                        \
+          break;                                                                                   \
+        record = target[i + STRETCH - 1];                                                          \
+        continue;                                                                                  \
+      }                                                                                            \
       for (int k = 0; k < STRETCH; k++) target[i + k] = record;                                    \
     }                                                                                              \
     return i;                                                                                      \

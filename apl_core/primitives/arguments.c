@@ -7,6 +7,7 @@
 #include "array/items.h"
 #include "array/object.h"
 #include "kernels/convert.h"
+#include "kernels/search.h"
 
 static const double WHOLE_TOLERANCE = 1e-14;
 
@@ -70,8 +71,27 @@ int apl_whole_list(apl_context *context, apl_array *array, const char *role,
   return (int)array->count;
 }
 
+/* Gives NULL in *integers unless every float is exactly a 32-bit integer. False after an error. */
+static bool narrow_floats(apl_context *context, const apl_array *floats, apl_array **integers) {
+  *integers = apl_new(context, APL_INT32, floats->rank, floats->shape);
+  if (!*integers) return false;
+  for (int64_t done = 0; *integers && done < floats->count; done += APL_POLL_STEP) {
+    int64_t step = apl_min(APL_POLL_STEP, floats->count - done);
+    bool going = apl_poll(context, step);
+    if (!going || !APL_KERNELS(context, search)
+                       ->narrow((int32_t *)(*integers)->data + done,
+                                (const double *)floats->data + done, step))
+      *integers = apl_abandon(*integers);
+    if (!going) return false;
+  }
+  return true;
+}
+
 apl_array *apl_as_integers(apl_context *context, apl_array *array, const char *role) {
   if (apl_is_integer_type(array->type)) return apl_retain(array);
+  apl_array *integers = NULL;
+  if (array->type == APL_FLOAT && !narrow_floats(context, array, &integers)) return NULL;
+  if (integers) return integers;
   apl_builder builder;
   apl_builder_start(context, &builder, array->rank, array->shape);
   for (int64_t i = 0; builder.array && i < array->count; i++) {

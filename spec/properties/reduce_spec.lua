@@ -67,6 +67,7 @@ describe("scan", function()
     on_shapes(runs:gsub("f", glyph), { "bit" }, { { 10, 200 } })
   end
   on_shapes([[⍵≡¯2-/0,+\⍵]], REALS, { { 300007 }, { 3, 50000 }, { 30000, 3 } })
+  on_shapes([[v←⍵⌊⍵[⍋⍵] ⋄ ((⌈\v)(⌊\⌽v))≡0.5+(⌈\v-0.5)(⌊\⌽v-0.5)]], REALS, { { 1000 } })
   on_shapes([[⍵≡2≠/0,≠\⍵]], { "bit" }, { { 2200000 }, { 50, 999 } })
 end)
 

@@ -28,6 +28,10 @@ describe("scalar functions", function()
   property("((,⍺)∘.-,⍵)≡(⍉(⌽s)⍴⍺)-(s←2⍴≢,⍵)⍴⍵",
     { types = "numbers", left = "same shape", ranks = { 1 } })
   property("(1+⍺×⍵-⍺)≡{1+⍵}⍺{⍺×⍵}⍵-⍺", pairs_of "numbers")
+  property("p←1.5+|⍺ ⋄ q←1+|⍵ ⋄ (p⍟q)(3⍟q)(p⍟3)≡(⍟q)(⍟q)(⍟3)÷(⍟p)(⍟3)(⍟p)", pairs_of "reals")
+  property("⍵≡(9○⍵)+0J1×11○⍵", each_of "numbers")
+  property("d←⍵+⍵=0 ⋄ ∧/,1e¯12>|⍺-d×⍺÷d", pairs_of { "complex" })
+  property("n←39||⍵ ⋄ (¯3*n)≡(1,×\\38⍴¯3)[1+n]", each_of "integers")
 
   it("compare many floats with one number as they compare a few", function()
     local check = require("apl").new() [[

@@ -5,7 +5,7 @@
  *   floats ordered against one     an exact comparison with the last float for which it holds
  *   integers                       in their own width, until a result does not fit
  *   floats, or a real result       in floats
- *   complex + - × and magnitude    in pairs of floats
+ *   complex + - × ÷ | and parts    in pairs of floats
  *   anything else                  item by item */
 #include "primitives/scalar/method.h"
 
@@ -119,6 +119,7 @@ static apl_method compare_floats(const apl_request *request) {
     method.options.absolute_tolerance = settings->absolute_tolerance;
     return method;
   }
+  if (apl_compares_as_manual(settings) && !settings->library) return by_item(request);
   if (request->large && op > APL_NOT_EQUAL && request->left->constant != request->right->constant &&
       compare_with_limit(request, &method))
     return method;
@@ -170,9 +171,10 @@ static apl_method on_reals(const apl_request *request) {
   case APL_EXPONENTIAL: return elementary(request, APL_EXP);
   case APL_NATURAL_LOG: return elementary(request, APL_LOG);
   case APL_LOGARITHM:
-    return elementary(request, is_constant(left, 2)    ? APL_LOG2
-                               : is_constant(left, 10) ? APL_LOG10
-                                                       : APL_NOT_ELEMENTARY);
+    if (is_constant(left, 2)) return elementary(request, APL_LOG2);
+    if (is_constant(left, 10)) return elementary(request, APL_LOG10);
+    return costing(2 * COST_OF_ELEMENTARY,
+                   in_type(APL_FLOAT, APL_KERNELS(request->context, elementary)->logarithm, false));
   case APL_CIRCULAR:
     return elementary(request, left->constant ? apl_circle_function(apl_real_value(left->number))
                                               : APL_NOT_ELEMENTARY);
@@ -259,12 +261,24 @@ static apl_method on_integers(const apl_request *request) {
   }
 }
 
+static apl_method complex_part(const apl_request *request) {
+  bool imaginary = is_constant(request->left, 11);
+  if (!imaginary && !is_constant(request->left, 9)) return by_item(request);
+  apl_method method =
+      in_type(APL_COMPLEX, APL_KERNELS(request->context, floats)->complex_part, false);
+  method.arguments = APL_RIGHT_TWICE;
+  return variant(imaginary, giving(APL_FLOAT, method));
+}
+
 static apl_method on_complex(const apl_request *request) {
   const apl_floats_kernels *kernels = APL_KERNELS(request->context, floats);
   switch (request->op) {
   case APL_ADD: return in_type(APL_COMPLEX, kernels->add, true);
   case APL_SUBTRACT: return in_type(APL_COMPLEX, kernels->subtract, true);
   case APL_MULTIPLY: return in_type(APL_COMPLEX, kernels->complex_multiply, false);
+  case APL_DIVIDE:
+    return costing(COST_OF_ELEMENTARY, in_type(APL_COMPLEX, kernels->complex_divide, false));
+  case APL_CIRCULAR: return complex_part(request);
   case APL_MAGNITUDE:
     return giving(APL_FLOAT, in_type(APL_COMPLEX, kernels->complex_magnitude, false));
   default: return by_item(request);
@@ -295,7 +309,8 @@ static apl_method choose(const apl_request *request) {
   return common == APL_FLOAT ? on_floats(request) : on_integers(request);
 }
 
-apl_method apl_choose_method(apl_request *request) {
+/* Flattened, since copying a method from one helper to the next costs more than choosing it. */
+__attribute__((flatten)) apl_method apl_choose_method(apl_request *request) {
   bool square = request->op == APL_POWER && is_constant(request->right, 2);
   if (square) request->op = APL_MULTIPLY;
   apl_method method = choose(request);

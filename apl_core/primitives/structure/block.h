@@ -33,7 +33,7 @@ static inline bool apl_copy_rows(apl_context *context, apl_array *target, int64_
 static inline bool apl_copy_run(apl_context *context, apl_array *target, int64_t to,
                                 apl_array *source, int64_t from, int64_t count) {
   enum { LONG_RUN = 8192 };
-  if (count >= (target->type == APL_BIT ? 64 * LONG_RUN : LONG_RUN))
+  if (count >= LONG_RUN)
     return apl_copy_rows(context, target, to, source, from, (apl_stride){1, 0, 0}, count);
   if (target->type != source->type || target->type == APL_BIT || target->type == APL_BOXED)
     return apl_copy_items(context, target, to, source, from, count) && apl_poll(context, 4);
