@@ -8,7 +8,7 @@
 
 local compiler = {}
 
---- The start of the chunk name of all generated code.
+--- The start of the chunk name of code generated from a user's source, where errors are placed.
 compiler.CHUNK_PREFIX = "=apl:"
 
 --- Versions by chunk name, so that an error's Lua line leads to its APL position.
@@ -29,12 +29,14 @@ end
 ---@param body apl.Body a chunk
 function compiler.check(workspace, body) require("apl.compiler.versions").check(workspace, body) end
 
+---@param workspace apl.Workspace
+---@param body apl.Body
 ---@param ... any see apl.compiler.versions
 ---@return apl.Version
-function compiler.compile(...)
+function compiler.compile(workspace, body, ...)
   version_count = version_count + 1
-  local name = compiler.CHUNK_PREFIX .. version_count
-  local version = require("apl.compiler.versions").compile(name, ...)
+  local name = (body.source.builtin and "=builtin:" or compiler.CHUNK_PREFIX) .. version_count
+  local version = require("apl.compiler.versions").compile(name, workspace, body, ...)
   compiler.versions[name] = version
   return version
 end
