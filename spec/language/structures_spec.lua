@@ -142,6 +142,13 @@ cases("strings", {
 })
 
 cases("spaces", {
+  { "x←7 ⋄ names←'a.b' 'cd'⎕NS'x' ⋄ names,a.b.x,cd.x", is = "'#.a.b' '#.cd' 7 7" },
+  { "s←[[x←7]] ⋄ name←'#'⎕NS's.x' ⋄ name,x", "# 7" },
+  { "s←[[x←7]] ⋄ t←[[]] ⋄ t.(''⎕NS s) ⋄ t.x", "7" },
+  { "s←[[x←1]] ⋄ t←[[y←2]] ⋄ (⎕NS s t).(x y)", "1 2" },
+  { "_←{'s'⎕NS''}0 ⋄ ⎕NC's'", "9" },
+  { "s←1 ⋄ 's'⎕NS⍬ ⋄ ⎕NC's'", "9" },
+  { "s←+ ⋄ 's'⎕NS⍬", fails = "cannot name a space" },
   { "[[a←4 ⋄ b←5]].(a b)", "4 5" },
   {
     "[[\ntax←0.1\nnett←+/37.20 42.50 25.30\nall←nett×1 tax,tax+1\n]].all",

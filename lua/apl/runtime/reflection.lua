@@ -156,31 +156,100 @@ return function(workspace, runtime, engine)
     return as_vector and vector or runtime.Mix(vector)
   end)
 
-  --- Copies into a space the members of another, or the values of names.
-  local function copy_into(space, source, scope)
-    local object = engine.hosted(source)
-    local from = object ~= nil and runtime.Enter(source) or scope
-    local names = object ~= nil and workspace.names_in_scope(from)
-      or select(2, engine.measure(source)) > 0 and names_in(source, "the right argument of ⎕NS")
-      or {}
-    for _, name in ipairs(names) do
+  --- Calls `visit` on each space or name in an argument of ⎕NS.
+  ---@param value apl.Value borrowed
+  ---@param role string
+  ---@param visit fun(object: any, name: string?)
+  local function each_reference(value, role, visit)
+    local object = engine.hosted(value)
+    if object ~= nil then return visit(object) end
+    local _, count, boxed = engine.measure(value)
+    if not boxed then
+      for _, name in ipairs(count > 0 and names_in(value, role) or {}) do
+        visit(nil, name)
+      end
+      return
+    end
+    for i = 1, count do
+      local item = engine.item(value, i)
+      object = engine.hosted(item)
+      visit(object, object == nil and trimmed(workspace.text(item, role)) or nil)
+    end
+  end
+
+  --- Copies into a space the members of others, or the values of names.
+  local function copy_into(space, sources, scope)
+    local function copy(from, name)
       local value, class = find(from, name)
       if not class then variables.complain(name) end
       spaces.set(space, name, value, class)
     end
+    each_reference(sources, "the right argument of ⎕NS", function(object, path)
+      if path then
+        local from, name = follow(scope, path)
+        if not from then variables.complain(path) end
+        return copy(from, name)
+      end
+      local from = runtime.Enter(engine.host(object))
+      for _, name in ipairs(workspace.names_in_scope(from)) do
+        copy(from, name)
+      end
+    end)
+  end
+
+  ---@return string
+  local function title_of(space) return engine.export(runtime.Format(engine.host(space))) end
+
+  --- The space that a dotted name leads to, and its full name. Any on the way that is missing is
+  --- made, and takes the place of an array.
+  ---@param scope apl.Scope
+  ---@param path string empty for the current space
+  ---@return any
+  ---@return string
+  local function make_path(scope, path)
+    local space = engine.hosted(runtime.This(scope))
+    local title = { title_of(space) }
+    for part in (path == "" and "" or path .. "."):gmatch "([^.]*)%." do
+      if part == "#" then
+        space, title = spaces.root, { "#" }
+      else
+        local value, class = find(scope, part)
+        if not tokens.is_name(part) or class and class ~= "array" then
+          errors.raise(errors.DOMAIN, "%q cannot name a space", path)
+        end
+        local inner = engine.hosted(value) or spaces.new()
+        if not class then
+          spaces.set(space, part, engine.host(inner), "array")
+        elseif engine.hosted(value) == nil then
+          runtime.Assign(scope, part, engine.host(inner), "array")
+        end
+        space, title[#title + 1] = inner, part
+      end
+      scope = runtime.Enter(engine.host(space))
+    end
+    return space, table.concat(title, ".")
   end
 
   define_watched("NewSpace", function(right, left, scope)
-    scope = scope or workspace.scope
-    local name = left
-      and engine.hosted(left) == nil
-      and workspace.text(left, "the left argument of ⎕NS")
-    if name and not tokens.is_name(name) then
-      errors.raise(errors.DOMAIN, "%q is not a name", name)
+    scope, right, left = scope or workspace.scope, engine.Own(right), engine.Own(left)
+    if not left then
+      local space = spaces.new()
+      if right then copy_into(space, right, scope) end
+      return engine.host(space)
     end
-    local space = engine.hosted(name and variables.find(scope, name) or left) or spaces.new()
-    if right then copy_into(space, right, scope) end
-    if name then runtime.Assign(scope, name, engine.host(space), "array") end
-    return engine.host(space), left ~= nil
+    local titles = {}
+    local function fill(space, path)
+      local title
+      if path then
+        space, title = make_path(scope, path)
+      end
+      if right then copy_into(space, right, scope) end
+      titles[#titles + 1] = title or title_of(space)
+    end
+    local rank, count, boxed = engine.measure(left)
+    if count == 0 and not boxed then fill(nil, "") end
+    each_reference(left, "the left argument of ⎕NS", fill)
+    local is_one = rank == 0 or rank == 1 and not boxed
+    return engine.import(is_one and titles[1] or titles), true
   end)
 end
