@@ -530,6 +530,15 @@ function apl.ErrorDetail() end
 ---@return any
 function apl.ErrorMessage() end
 
+---`⎕EM ⍵`: the name of each error numbered ⍵
+---```text
+---   ⎕EM 5
+---LENGTH ERROR
+---```
+---@param right any ⍵
+---@return any
+function apl.ErrorName(right) end
+
 ---`⎕EN`: the number of the last error
 ---```text
 ---   {0::⎕EN ⋄ ÷⍵}0
@@ -652,6 +661,15 @@ function apl.Floor(right) end
 ---@param left? any ⍺
 ---@return any
 function apl.Format(right, left) end
+
+---`⎕FMT ⍵`: the display of ⍵, as a matrix with a row for each line
+---```text
+---   ⍴⎕FMT 10 20
+---1 5
+---```
+---@param right any ⍵
+---@return any
+function apl.FormatMatrix(right) end
 
 ---`Get(⍵,⍺)`: the items of ⍵ at ⍺: a number, a list, a pair of lists or an iterator
 ---```text
@@ -901,7 +919,7 @@ function apl.Nest(right) end
 ---   s←⎕NS⍬ ⋄ s.x←4 ⋄ s.x
 ---4
 ---```
----`⍺ ⎕NS ⍵`: copies the names or the space ⍵ into the space named ⍺, making it if need be
+---`⍺ ⎕NS ⍵`: copies the names or spaces ⍵ into each space ⍺, made if need be; gives its name
 ---```text
 ---   x←4 ⋄ 's'⎕NS'x' ⋄ s.x
 ---4

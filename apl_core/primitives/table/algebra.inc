@@ -9,7 +9,8 @@
  .usage = "⍺⊤⍵", .help = "the digits of ⍵ in the radices ⍺; beware that other APLs call this Encode",
  .example = "24 60 60⊤3725", .result = "1 2 5"},
 {"Encode", "⊥", APL_DYADIC, .dyadic = apl_from_digits,
- .inverse = "{1≠≢,⍺:⍺⊤⍵ ⋄ (2>⊃⍺)∨∨/0>,⍵:⎕SIGNAL 11 ⋄ "
+ .inverse = "{1≠≢,⍺:⍺⊤⍵ ⋄ "
+            "(2>⊃⍺)∨∨/0>,⍵:'digits need a base from 2 and numbers from 0'⎕SIGNAL 11 ⋄ "
             "(((⊃⍺){⍵<1:0 ⋄ 1+⍺∇⊃0 ⍺⊤⍵}⌈/0,,⍵)⍴⍺)⊤⍵}",
  .usage = "⍺⊥⍵", .help = "the value of the digits ⍵ in the radices ⍺; beware that other APLs call this Decode",
  .example = "24 60 60⊥1 2 5", .result = "3725"},

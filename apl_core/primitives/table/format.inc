@@ -1,4 +1,4 @@
-{"Format", "⍕", APL_MONADIC, .monadic = apl_format,
+{"Format", "⍕", APL_MONADIC, .monadic = apl_format, .inverse = "⍎",
  .usage = "⍕⍵", .help = "the characters that display ⍵",
  .example = "'Total: ',⍕+/1.5 2 3", .result = "Total: 6.5"},
 {"Format", "⍕", APL_DYADIC, .dyadic = apl_format_by,

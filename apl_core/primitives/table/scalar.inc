@@ -49,6 +49,9 @@
  "9 10 11 12 the real part, magnitude, imaginary part and phase; -⍺ is the inverse",
  .example = "1 2○○÷6", .result = "0.5 0.8660254038"},
 {"Fact", "!", APL_MONADIC, .scalar = APL_FACTORIAL,
+ .inverse = "{∨/∊⍵<!0.4616:'no real number has so small a factorial'⎕SIGNAL 11 ⋄ "
+            "x←⊃⍵{(x w)←⍵ ⋄ (x+w×⍺≥!x+w)(w÷2)}⍣64⊢0.4616 128 ⋄ "
+            "n←⌊0.5+x ⋄ whole←⍵=!n ⋄ (n×whole)+x×~whole}",
  .usage = "!⍵", .help = "the factorial of ⍵, which is gamma of ⍵+1",
  .example = "!0 3 6", .result = "1 6 720"},
 {"Binom", "!", APL_DYADIC, .scalar = APL_BINOMIAL, .identity = APL_IDENTITY_ONE,

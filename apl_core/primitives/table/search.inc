@@ -4,7 +4,7 @@
 {"Differs", "≢", APL_DYADIC, .dyadic = apl_differs,
  .usage = "⍺≢⍵", .help = "1 if ⍺ and ⍵ differ in shape or in any item",
  .example = "7≢,7", .result = "1"},
-{"Find", "⍳", APL_DYADIC, .dyadic = apl_index_of,
+{"Find", "⍳", APL_DYADIC, .dyadic = apl_index_of, .inverse = "{(⊂⍵)⌷⍺}",
  .usage = "⍺⍳⍵",
  .help = "the index of the first major cell of ⍺ that matches each cell of ⍵, or one past the last",
  .example = "'lua'⍳'apl'", .result = "3 4 1"},

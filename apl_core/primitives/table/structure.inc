@@ -100,7 +100,7 @@
  .usage = "≢⍵", .help = "the number of major cells in ⍵",
  .example = "≢4 3⍴0", .result = "4"},
 {"Range", "⍳", APL_MONADIC, .monadic = apl_range,
- .inverse = "{⍵≢⍳⍴⍵:⎕SIGNAL 11 ⋄ 1=≢⍴⍵:≢⍵ ⋄ ⍴⍵}",
+ .inverse = "{⍵≢⍳⍴⍵:'⍳ never gives this array'⎕SIGNAL 11 ⋄ 1=≢⍴⍵:≢⍵ ⋄ ⍴⍵}",
  .usage = "⍳⍵", .help = "the first ⍵ indices, or every index of an array of shape ⍵",
  .example = "⍳4", .result = "1 2 3 4"},
 {"Right", "⊢", APL_MONADIC, .monadic = apl_same,

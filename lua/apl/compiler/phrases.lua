@@ -47,13 +47,14 @@ end
 ---@param binder apl.Binder
 ---@param list apl.Node[]
 ---@param i integer
----@param is_operand boolean? a right operand stops short of subscripts
+---@param is_operand boolean? a right operand ends with its subscripts
 ---@return apl.Node
 ---@return integer after
 local function read_array(binder, list, i, is_operand)
   local items, run = {}, {}
-  while list[i] and (list[i].class == "array" or list[i].class == "brackets" and not is_operand) do
+  while list[i] and (list[i].class == "array" or list[i].class == "brackets") do
     if list[i].class == "array" then
+      if is_operand and items[1] then break end
       run[#run + 1] = list[i]
     else
       local array = run[1] and strand(binder, run) or table.remove(items)

@@ -155,6 +155,10 @@ function targets.pattern(binder, tokens) return pattern(binder, tokens, 1, #toke
 local function selection(binder, node)
   local reversed = {}
   while node.type == "call" or node.type == "subscript" do
+    local commuted = node.left and node.callee.operator == "Commute" and node.callee[1]
+    if commuted and commuted.class == "function" then
+      node = nodes.call(commuted, node.left, node.right)
+    end
     reversed[#reversed + 1] = node
     node = node.right or node.array
   end
@@ -242,6 +246,14 @@ end
 ---@return integer?
 local function start_of_modifier(binder, tokens, first, last)
   local function class(i) return i >= first and class_of(binder, tokens[i]) or nil end
+  --- Where the literal that ends at tokens[i] begins, if it is a right operand.
+  local function start_of_operand(i)
+    if tokens[i].type ~= "number" and tokens[i].type ~= "characters" then return nil end
+    while i > first and tokens[i - 1].type == tokens[i].type do
+      i = i - 1
+    end
+    return class(i - 1) == "dyadic" and i or nil
+  end
   local i = last
   if
     last == first
@@ -262,17 +274,16 @@ local function start_of_modifier(binder, tokens, first, last)
     if i == first then return nil end
     local kind = class(i)
     if kind == "array" then
-      local literal = tokens[i].type == "number" or tokens[i].type == "characters"
-      while literal and i > first and tokens[i - 1].type == tokens[i].type do
-        i = i - 1
-      end
-      if not literal or class(i - 1) ~= "dyadic" then return nil end
+      i = start_of_operand(i)
+      if not i then return nil end
     end
     if class(i - 1) == "dyadic" then
       i = i - 2
     elseif
       (kind == "monadic" or kind == "hybrid")
-      and class(start_of_place(binder, tokens, first, i - 1)) ~= "array"
+      and (
+        class(start_of_place(binder, tokens, first, i - 1)) ~= "array" or start_of_operand(i - 1)
+      )
     then
       i = i - 1
     else

@@ -1,6 +1,8 @@
---- What APL can learn of the last error: ⎕EN, ⎕DM and ⎕DMX.
+--- What APL can learn of errors: ⎕EN, ⎕EM, ⎕DM and ⎕DMX.
 
 local errors = require "apl.errors"
+
+local MAX_CODE = 0x7FFF
 
 ---@param workspace apl.Workspace
 ---@param runtime table
@@ -28,6 +30,19 @@ return function(workspace, runtime, engine)
   function runtime.ErrorNumber() return last_error().EN end
 
   function runtime.ErrorMessage() return engine.import(last_error().DM) end
+
+  local function error_name(value)
+    local code = engine.whole(value, "an error number")
+    if code < 0 or code > MAX_CODE then
+      errors.raise(errors.DOMAIN, "%d is not an error number", code)
+    end
+    return engine.import((errors.name(code):gsub("^ERROR ", "ERROR NUMBER ")))
+  end
+
+  workspace.define("ErrorName", function(right, left)
+    if left then errors.raise(errors.SYNTAX, "⎕EM takes no left argument") end
+    return (engine.measure(right) == 0 and error_name or runtime.Each(error_name))(right)
+  end)
 
   function runtime.ErrorDetail()
     local space = workspace.spaces.new()

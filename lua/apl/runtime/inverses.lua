@@ -13,6 +13,19 @@ local SCANS = {
   Div = "{(⍵÷(⍴⍵)↑1,[⍺⍺]⍵)*[⍺⍺](⍴⍵)[⍺⍺]⍴1 ¯1}",
 }
 
+--- Of the primitives with an axis whose inverse is not another primitive with that axis. Each is an
+--- operator whose operand is the axis.
+local WITH_AXIS = {
+  Add = "{⍵-[⍺⍺]⍺}",
+  Mul = "{⍵÷[⍺⍺]⍺}",
+  Enclose = "{↑[⍺⍺]⍵}",
+  Mix = "{⊂[⌈⍺⍺]⍵}",
+  Rotate = "{(-⍺)⌽[⍺⍺]⍵}",
+  Rotate1 = "{(-⍺)⊖[⍺⍺]⍵}",
+  Compress = "{⍺\\[⍺⍺]⍵}",
+  Compress1 = "{⍺⍀[⍺⍺]⍵}",
+}
+
 --- Of f⍨ as a monadic function.
 local SELF_APPLIED =
   { Add = "÷∘2", Mul = "*∘0.5", Max = "⊢", Min = "⊢", And = "⊢", Or = "⊢" }
@@ -62,12 +75,24 @@ function RULES.Over(workspace, form, dyadic)
   )
 end
 
+--- The array that a fork's tine always gives, if it is A or A⍨.
+---@param workspace apl.Workspace
+---@param tine apl.Function|apl.Value
+---@return apl.Value?
+local function constant_of(workspace, tine)
+  if not is_function(tine) then return tine end
+  local form = workspace.forms[tine] or {}
+  return form.operator == "Commute" and not is_function(form[1]) and form[1] or nil
+end
+
 function RULES.Fork(workspace, form, dyadic)
-  if is_function(form[1]) then return nil end
   local runtime = workspace.environment
+  local left, right = constant_of(workspace, form[1]), constant_of(workspace, form[3])
+  if not (left or right) then return nil end
+  local middle = left and inverse(workspace, form[2], true) or left_inverse(workspace, form[2])
   return runtime.Compose(
-    inverse(workspace, form[3], dyadic),
-    runtime.Compose(form[1], inverse(workspace, form[2], true))
+    inverse(workspace, form[left and 3 or 1], dyadic),
+    runtime.Compose(left or right, middle)
   )
 end
 
@@ -102,10 +127,15 @@ local function dyadic_name(workspace, f)
   return entry and entry.dyadic and entry.dyadic.name or nil
 end
 
+---@param workspace apl.Workspace
+---@param form apl.Form of an inner product
+---@return boolean
+local function is_matrix_product(workspace, form)
+  return dyadic_name(workspace, form[1]) == "Add" and dyadic_name(workspace, form[2]) == "Mul"
+end
+
 function RULES.Inner(workspace, form)
-  local product = dyadic_name(workspace, form[1]) == "Add"
-    and dyadic_name(workspace, form[2]) == "Mul"
-  return product and workspace.builtin "⌹⍨" or nil
+  return is_matrix_product(workspace, form) and workspace.builtin "⌹⍨" or nil
 end
 
 function RULES.Commute(workspace, form, dyadic)
@@ -129,11 +159,14 @@ RULES.Scan1 = RULES.Scan
 
 ---@param workspace apl.Workspace
 ---@param form apl.Form of a primitive
----@param source string?
+---@param row apl.Row?
+---@param field "inverse"|"inverse_left"
 ---@return apl.Function?
-local function from_row(workspace, form, source)
-  local found = source and workspace.builtin(source)
-  return found and form.axis and workspace.environment.Axis(found, form.axis) or found
+local function from_row(workspace, form, row, field)
+  local found = row and row[field] and workspace.builtin(row[field])
+  if not (found and form.axis) then return found end
+  if WITH_AXIS[row.name] then return workspace.builtin(WITH_AXIS[row.name])(form.axis) end
+  return workspace.forms[found].entry and workspace.environment.Axis(found, form.axis) or nil
 end
 
 ---@param found apl.Function?
@@ -152,7 +185,7 @@ function inverse(workspace, f, dyadic)
   local form, key = workspace.forms[f] or {}, dyadic and "dyadic_inverse" or "inverse"
   if not form[key] and form.entry then
     local row = form.entry[dyadic and "dyadic" or "monadic"]
-    form[key] = from_row(workspace, form, row and row.inverse)
+    form[key] = from_row(workspace, form, row, "inverse")
   elseif not form[key] and RULES[form.operator] then
     form[key] = RULES[form.operator](workspace, form, dyadic)
   end
@@ -167,11 +200,13 @@ function left_inverse(workspace, f)
   local runtime, form = workspace.environment, workspace.forms[f] or {}
   local operator, first, second = form.operator, form[1], form[2]
   if form.entry then
-    return required(from_row(workspace, form, form.entry.dyadic and form.entry.dyadic.inverse_left))
+    return required(from_row(workspace, form, form.entry.dyadic, "inverse_left"))
   elseif operator == "Commute" and is_function(first) then
     return inverse(workspace, first, true)
   elseif operator == "Each" then
     return runtime.Each(left_inverse(workspace, first))
+  elseif operator == "Inner" and is_matrix_product(workspace, form) then
+    return workspace.builtin "{⍉(⍉⍵)⌹⍉⍺}"
   elseif operator == "Outer" then
     return workspace.builtin(OUTER_LEFT)(left_inverse(workspace, first))
   elseif operator == "Compose" and is_function(first) and is_function(second) then

@@ -48,6 +48,10 @@ local function decompose(workspace, steps, f, left)
       or (name == "Pick" or name == "Disclose" or name == "Enlist") and name,
   }
   if operator == "Each" or operator == "Rank" then return decompose(workspace, {}, first, left) end
+  if operator == "Reduce" or operator == "Reduce1" then
+    local entry = (workspace.forms[first] or {}).entry
+    return entry ~= nil and (entry.glyph == "⊢" or entry.glyph == "⊣")
+  end
   return steps[#steps].deep or form.selects or row and row.selects or false
 end
 

@@ -7,6 +7,9 @@ local MAX_TOLERANCE = 2.0 ^ -32
 local MAX_DIGITS, MAX_PRECISE_DIGITS = 17, 1 << 21
 local STATE_FORMAT = "=i8i8i8i8"
 
+--- The variables that can have only one value.
+local FIXED = { migration_level = 1, float_representation = 645 }
+
 --- The settings that a dfn restores when its ⍎ may have assigned any.
 local ALL_SETTINGS = {
   origin = true,
@@ -45,6 +48,7 @@ return function(workspace, runtime, engine)
     origin = whole_between("⎕IO", 0, 1),
     division = whole_between("⎕DIV", 0, 1),
     migration_level = whole_between("⎕ML", 1, 1),
+    float_representation = whole_between("⎕FR", 645, 645),
     number_format = function(value) return workspace.text(value, "⎕FORMAT") end,
     numbers = function(value) return workspace.text(value, "⎕NUMBERS") end,
     precision = function(value) return engine.whole(value, "⎕PRECISION") end,
@@ -80,7 +84,7 @@ return function(workspace, runtime, engine)
   ---@param name string
   ---@return apl.Value
   function runtime.System(name)
-    if name == "migration_level" then return 1 end
+    if FIXED[name] then return FIXED[name] end
     local value = engine.get(name)
     if name ~= "random_state" then return engine.import(value) end
     return engine.import { { table.unpack({ STATE_FORMAT:unpack(value) }, 1, 4) }, 1 }
@@ -90,7 +94,7 @@ return function(workspace, runtime, engine)
   ---@param value apl.Value
   function runtime.SetSystem(name, value)
     value = CHECK[name](value)
-    if name ~= "migration_level" then workspace.set(name, value) end
+    if not FIXED[name] then workspace.set(name, value) end
   end
 
   local RESTORE = {
@@ -112,7 +116,7 @@ return function(workspace, runtime, engine)
   function workspace.localise(names, all)
     local saved = {}
     for name in pairs(all and ALL_SETTINGS or names) do
-      saved[name] = name ~= "migration_level" and engine.get(name) or nil
+      saved[name] = not FIXED[name] and engine.get(name) or nil
     end
     if names.random_state then saved.random_state = engine.get "random_state" end
     local shadowed = workspace.shadowed or {}
