@@ -89,6 +89,7 @@ void apl_reclaim(apl_engine *engine) {
   for (collect(engine); engine->context && engine->context->memory.outside > 0; collect(engine)) {
     size_t after = engine->context->memory.outside;
     if (after + engine->context->memory.limit / 64 >= before) return;
+    if (engine->context->deadline > 0 && !apl_poll_now(engine->context)) return;
     before = after;
   }
 }
@@ -109,6 +110,7 @@ apl_engine *apl_engine_prepare(lua_State *L, apl_engine *engine) {
 static int enter(lua_State *L) {
   apl_engine *engine = apl_engine_of(L);
   apl_context *context = engine->context;
+  engine->in_finalizer = lua_gc(L, LUA_GCISRUNNING) < 0;
   size_t roomy = 2 * (context->memory.used + COLLECTION_SLACK);
   if (engine->collect_at > 2 * roomy) engine->collect_at = roomy;
   if (engine->unreported >= REPORT_FROM && lua_gc(L, LUA_GCISRUNNING) == 1) {

@@ -31,7 +31,10 @@ typedef struct apl_engine {
   size_t limit;         /* the workspace's own, which a caller's may lower */
   size_t forgiven;      /* bytes left out of the account, to let a full workspace erase names */
   bool counting;        /* a limit on memory is in force */
-  bool was_full;        /* WS FULL has been raised since the last call began */
+  /* A finalizer made the last call, perhaps in the middle of a statement that has borrowed a
+   * variable's value. So those are left to the collector. */
+  bool in_finalizer;
+  bool was_full; /* WS FULL has been raised since the last call began */
 } apl_engine;
 
 /* Collects garbage until there is no more to gain. */

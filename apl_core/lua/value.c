@@ -192,14 +192,21 @@ int apl_return(lua_State *L, apl_engine *engine, apl_arguments *arguments, apl_a
   return 1;
 }
 
-/* Leaves on top of the stack a temporary with the array of the value at index 1. */
+/* Pushes a temporary with the array of the value at index 1. */
 static apl_value *as_temporary(lua_State *L, apl_value *value) {
-  lua_settop(L, 1);
-  if (value->temporary && value->array) return value;
+  if (value->temporary && value->array) {
+    lua_pushvalue(L, 1);
+    return value;
+  }
   apl_value *copy = apl_push_empty(L, apl_engine_of(L));
   copy->array = apl_retain(value->array);
-  if (value->anchored) apl_share_anchors(L, 1, 2, copy);
+  if (value->anchored) apl_share_anchors(L, 1, lua_gettop(L), copy);
   return copy;
+}
+
+static void free_variable(lua_State *L, int index, apl_value *value) {
+  apl_engine *engine = lua_touserdata(L, APL_ENGINE_INDEX);
+  if (!engine->in_finalizer) apl_recycle(L, engine, index, value);
 }
 
 /* Share(value): a temporary that stays good whatever happens to the variable. Here and below,
@@ -217,12 +224,11 @@ static int share(lua_State *L) {
 static int own(lua_State *L) {
   apl_value *value = apl_to_value(L, 1);
   apl_value *old = apl_to_value(L, 2);
-  if (old != value && is_disposable(old))
-    apl_recycle(L, lua_touserdata(L, APL_ENGINE_INDEX), 2, old);
   if (value && value != old)
     as_temporary(L, value)->temporary = false;
   else
-    lua_settop(L, 1);
+    lua_pushvalue(L, 1);
+  if (old != value && is_disposable(old)) free_variable(L, 2, old);
   return 1;
 }
 
@@ -238,8 +244,11 @@ static int free_values(lua_State *L, bool only_temporaries) {
   apl_engine *engine = lua_touserdata(L, APL_ENGINE_INDEX);
   for (int index = lua_gettop(L); index > 0; index--) {
     apl_value *value = apl_to_value(L, index);
-    if (is_disposable(value) && (value->temporary || !only_temporaries))
+    if (!is_disposable(value)) continue;
+    if (value->temporary)
       apl_recycle(L, engine, index, value);
+    else if (!only_temporaries)
+      free_variable(L, index, value);
   }
   return 0;
 }
@@ -262,8 +271,7 @@ static int pin(lua_State *L) {
 static int unpin(lua_State *L) {
   apl_value *target = apl_to_value(L, 1);
   if (target) target->pins--;
-  if (target != apl_to_value(L, 2) && is_disposable(target))
-    apl_recycle(L, lua_touserdata(L, APL_ENGINE_INDEX), 1, target);
+  if (target != apl_to_value(L, 2) && is_disposable(target)) free_variable(L, 1, target);
   lua_settop(L, 2);
   return 1;
 }

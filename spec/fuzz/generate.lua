@@ -1,4 +1,5 @@
--- Checks random programs, and jumbles of tokens, until one shows a fault. From the top of the checkout:
+-- Checks random programs, and jumbles of tokens, until one shows a fault. From the top of the
+-- checkout:
 --
 --   build/lua-apl spec/fuzz/generate.lua SECONDS [FIRST_SEED]
 

@@ -66,6 +66,34 @@ describe("a variable that changes while it is being updated #once", function()
   end
 end)
 
+describe("a finalizer that assigns in mid-statement #once", function()
+  it("disturbs no value that the statement has borrowed", function()
+    local workspace, finalized, going = apl.new(), 0, true
+    local meddle = workspace "a←0+⍳3 ⋄ other←1+⍳5"
+    local function arm()
+      setmetatable({}, {
+        __gc = function()
+          finalized = finalized + (pcall(meddle) and 1 or 0)
+          return going and arm()
+        end,
+      })
+    end
+    meddle()
+    arm()
+    local statement =
+      workspace "b←a (⌽a) a (2×a) ⋄ a←⌽⌽a ⋄ b≡(1 2 3)(3 2 1)(1 2 3)(2 4 6)"
+    local mode = collectgarbage("incremental", 1, 1000, 1)
+    finally(function()
+      going = false
+      collectgarbage("incremental", 200, 100, 13)
+      collectgarbage(mode)
+    end)
+    while finalized < 20 do
+      assert.equal(1, statement())
+    end
+  end)
+end)
+
 describe("a value of the host stays alive #once", function()
   local class = {}
   local function new() return setmetatable({ id = 7 }, class) end

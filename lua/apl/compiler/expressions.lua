@@ -277,7 +277,10 @@ function VALUE.primitive(generator, node)
   return { text = name, atom = true }
 end
 
-function VALUE.operator(generator, node) return generator:made(node, "Checked", { node.row.name }) end
+function VALUE.operator(generator, node)
+  local name = node.row.name
+  return generator:made(node, "Checked", { name })
+end
 
 function VALUE.hybrid(generator, node)
   return generator:made(node, "Hybrid", { node.entry.dyadic.name, node.entry.operator.name })

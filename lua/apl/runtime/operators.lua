@@ -282,6 +282,9 @@ return function(workspace, runtime, engine)
 
   --- f[axis]
   function runtime.Axis(f, axis)
+    if engine.hosted(axis) ~= nil or select(3, engine.measure(axis)) then
+      errors.raise(errors.DOMAIN, "an axis must be made of numbers")
+    end
     local form = forms[f] or {}
     local operator = form.operator
     if form.entry and not form.axis and (form.entry.monadic or form.entry.dyadic).native then

@@ -6,8 +6,6 @@
 local core = require "apl_core"
 local errors = require "apl.errors"
 
-local SPACE = { __name = "apl.space", __metatable = "apl.space" }
-
 --- How Lua says that an object has no __index or __newindex.
 local NOT_INDEXABLE = "spaces%.lua:%d+: attempt to index"
 
@@ -56,8 +54,11 @@ return function(workspace, runtime, engine)
 
   ---@return table
   function spaces.new()
-    local space = setmetatable({}, SPACE)
-    made[space] = true
+    -- The metatable holds what is remembered, since a chain of spaces that were linked only through
+    -- a weak table would take the collector quadratic time.
+    local memories = {}
+    local space = setmetatable({}, { __name = "apl.space", __metatable = "apl.space", memories })
+    made[space], remembered[space] = true, memories
     return space
   end
 

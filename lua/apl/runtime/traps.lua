@@ -30,6 +30,9 @@ local function schedule(task)
     elseif not values[1] or status(stack[#stack]) == "dead" then
       stack[#stack] = nil
       if not values[1] then values = table.pack(true, false, values[2]) end
+      while stack[1] and values[2] == false and errors.is_fatal(values[3]) do
+        coroutine.close(table.remove(stack)) -- much quicker than to raise it in each
+      end
       if #stack == 0 then return table.unpack(values, 2, values.n) end
     else
       values = table.pack(true, yield(table.unpack(values, 2, values.n)))
@@ -64,8 +67,8 @@ return function(workspace, runtime, engine)
     return failure
   end
 
-  local function finish(succeeded, outcome, ...)
-    nested = nested - 1
+  local function finish(depth, succeeded, outcome, ...)
+    nested = depth
     if succeeded then return true, outcome, ... end
     if errors.is_fatal(outcome) then error(outcome, 0) end
     engine.Poll()
@@ -79,15 +82,16 @@ return function(workspace, runtime, engine)
   ---@return boolean succeeded
   ---@return any ...
   function runtime.Protect(f, right, left)
-    nested = nested + 1
+    local depth = nested
+    nested = depth + 1
     if nested <= NESTED_ON_THE_STACK then
-      return finish(xpcall(f, workspace.locate, right, left))
+      return finish(depth, xpcall(f, workspace.locate, right, left))
     end
     local function task() return xpcall(f, workspace.locate, right, left) end
     if scheduled[coroutine.running()] and coroutine.isyieldable() then
-      return finish(yield(REQUEST, task))
+      return finish(depth, yield(REQUEST, task))
     end
-    return finish(schedule(task))
+    return finish(depth, schedule(task))
   end
 
   ---@param failure any
