@@ -32,6 +32,8 @@ local function switch(call)
   if call then call.engine.enforce(call.deadline, call.ceiling) end
 end
 
+limits.switch = switch
+
 ---@param left number?
 ---@param right number?
 ---@return number?

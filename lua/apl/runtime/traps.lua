@@ -2,6 +2,7 @@
 
 local compiler = require "apl.compiler"
 local errors = require "apl.errors"
+local limits = require "apl.runtime.limits"
 
 local resume, status, yield = coroutine.resume, coroutine.status, coroutine.yield
 
@@ -67,9 +68,10 @@ return function(workspace, runtime, engine)
     return failure
   end
 
-  local function finish(depth, succeeded, outcome, ...)
+  local function finish(depth, call, succeeded, outcome, ...)
     nested = depth
     if succeeded then return true, outcome, ... end
+    limits.switch(call) -- the stack may have overflowed while its limits were put aside
     if errors.is_fatal(outcome) then error(outcome, 0) end
     engine.Poll()
     return false, errors.translate(outcome)
@@ -82,16 +84,16 @@ return function(workspace, runtime, engine)
   ---@return boolean succeeded
   ---@return any ...
   function runtime.Protect(f, right, left)
-    local depth = nested
+    local depth, call = nested, limits.running
     nested = depth + 1
     if nested <= NESTED_ON_THE_STACK then
-      return finish(depth, xpcall(f, workspace.locate, right, left))
+      return finish(depth, call, xpcall(f, workspace.locate, right, left))
     end
     local function task() return xpcall(f, workspace.locate, right, left) end
     if scheduled[coroutine.running()] and coroutine.isyieldable() then
-      return finish(depth, yield(REQUEST, task))
+      return finish(depth, call, yield(REQUEST, task))
     end
-    return finish(depth, schedule(task))
+    return finish(depth, call, schedule(task))
   end
 
   ---@param failure any
