@@ -11,6 +11,7 @@ local FORMS = {
   { name = "statement by statement", body = "0:⍎'' ⋄ " },
   { name = "with no inlining, fusion or idioms", body = "", plain = true },
   { name = "with no limits", body = "", unlimited = true },
+  { name = "with too little memory", body = "", cramped = true },
 }
 
 --- What only a fault of ours can say.
@@ -48,7 +49,7 @@ local function new_workspace(form, log)
     globals = globals,
     output = function(text) log[#log + 1] = text end,
     seconds = not form.unlimited and (form.seconds or 2) or nil,
-    memory = not form.unlimited and 64 << 20 or nil,
+    memory = form.cramped and math.random(3000, 9000) or not form.unlimited and 64 << 20 or nil,
   }
   local inner = Workspace.of(workspace)
   if form.plain then workspace.overload("⌹", { domain = function() end, handler = print }) end
@@ -60,6 +61,7 @@ local function new_workspace(form, log)
     if is_internal(message) then log.fault = debug.traceback(message) end
     -- Code that is compiled statement by statement cannot jump out of an expression.
     log.stopped = log.stopped
+      or message:find "^WS FULL"
       or message:find "must be a whole statement"
       or message:find "cannot leave"
     return failure
@@ -104,7 +106,7 @@ function forms.check(program)
   for _, form in ipairs(FORMS) do
     local log = transcript(program, form)
     if log.fault then return ("%s: %s"):format(form.name, log.fault) end
-    if log.stopped then return nil, log.failure end
+    if log.stopped then return nil, (first or log).failure or nil end
     first = first or log
     if table.concat(log) ~= table.concat(first) then
       return ("%s:\n%s%s\n%s:\n%s%s"):format(

@@ -47,5 +47,6 @@ cases("what the fuzzers have found", {
   { "(+(⍬).¨)1", fails = "ERROR" },
   { ":For (a:) :In 1 ⋄ :End", fails = "cannot be assigned" },
   { "o←{⍺⍺ ⍵} ⋄ a←1 ⋄ (a)o←1", fails = "SYNTAX ERROR" },
+  { "f←{7} ⋄ :Property p ⋄ :Get f ⋄ :End ⋄ p", "7" },
   { ":Throw 0", fails = "not an error number" },
 })

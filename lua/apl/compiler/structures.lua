@@ -164,11 +164,12 @@ function STRUCTURE.throw(generator, node)
 end
 
 function STRUCTURE.property(generator, node)
-  local property = generator:call(
-    node.position,
-    "Property",
-    generator:operands { node.get or false, node.set or false }
-  )
+  local function accessor(part)
+    local operand = part and generator:value(part)
+    return operand and generator:spill { text = operand.any or operand.text } or "nil"
+  end
+  local property =
+    generator:call(node.position, "Property", { accessor(node.get), accessor(node.set) })
   generator:emit('Assign(%s,%q,%s,"nilad")', generator.scope, node.token.name, property.text)
 end
 
