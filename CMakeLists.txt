@@ -10,6 +10,7 @@ set(APL_INSTALL_LUADIR share/lua/5.4 CACHE STRING "Where the Lua package is inst
 set(APL_INSTALL_MODULEDIR lib/lua/5.4 CACHE STRING "Where the C module is installed")
 option(APL_WERROR "Treat warnings as errors" $ENV{APL_WERROR})
 set(APL_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
+option(APL_FUZZ "Give libFuzzer the library's coverage, for long runs of the fuzz targets" OFF)
 
 # ---- Compiler options ----
 
@@ -36,6 +37,13 @@ if(APL_SANITIZE)
   add_link_options(-fsanitize=${APL_SANITIZE})
 else()
   set(kernel_optimisation -O3)
+endif()
+if(APL_SANITIZE STREQUAL thread)
+  add_compile_options(-O0) # its tests are short, so the build is most of the cost
+endif()
+if(APL_FUZZ)
+  add_compile_options(-fsanitize=fuzzer-no-link -fno-sanitize-coverage=trace-cmp)
+  add_link_options(-fsanitize=fuzzer-no-link)
 endif()
 
 # ---- Dependencies ----
@@ -140,12 +148,51 @@ endif()
 enable_testing()
 add_custom_target(c_tests)
 file(GLOB test_sources CONFIGURE_DEPENDS spec/c/*_test.c)
+file(GLOB fuzz_sources CONFIGURE_DEPENDS spec/fuzz/*_fuzz.c)
+if(NOT APL_LUA)
+  list(FILTER test_sources EXCLUDE REGEX "/states_test.c$")
+  list(FILTER fuzz_sources EXCLUDE REGEX "/source_fuzz.c$")
+endif()
+
 foreach(source ${test_sources})
   get_filename_component(name ${source} NAME_WE)
   add_executable(${name} EXCLUDE_FROM_ALL ${source})
   target_link_libraries(${name} PRIVATE apl_static)
   add_dependencies(c_tests ${name})
   add_test(NAME ${name} COMMAND ${name})
+  # A forked child starts threads of its own, which ThreadSanitizer refuses by default.
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT TSAN_OPTIONS=die_after_fork=0)
 endforeach()
+
+if(APL_LUA)
+  target_compile_definitions(states_test PRIVATE APL_PACKAGE="${PROJECT_SOURCE_DIR}/lua"
+                                                 APL_MODULE="${PROJECT_BINARY_DIR}/?.so")
+  target_include_directories(states_test SYSTEM PRIVATE ${LUA_INCLUDE_DIR})
+  target_link_libraries(states_test PRIVATE ${LUA_LIBRARIES})
+  set_target_properties(states_test PROPERTIES ENABLE_EXPORTS ON)
+  add_dependencies(states_test apl_core)
+endif()
+
+# ---- Fuzz targets: each has a short seeded run among the C tests ----
+
+if(CMAKE_C_COMPILER_ID STREQUAL Clang AND APL_SANITIZE MATCHES address)
+  foreach(source ${fuzz_sources})
+    get_filename_component(name ${source} NAME_WE)
+    add_executable(${name} EXCLUDE_FROM_ALL ${source})
+    target_compile_options(${name} PRIVATE -fsanitize=fuzzer)
+    target_link_options(${name} PRIVATE -fsanitize=fuzzer)
+    add_dependencies(c_tests ${name})
+    if(name STREQUAL source_fuzz)
+      target_link_libraries(${name} PRIVATE apl_lua)
+      set_target_properties(${name} PROPERTIES ENABLE_EXPORTS ON)
+      set(run -runs=100)
+    else()
+      target_link_libraries(${name} PRIVATE apl_static)
+      set(run -runs=2000 -max_len=120 -len_control=0)
+    endif()
+    add_test(NAME ${name} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
+             COMMAND ${name} -seed=1 -print_funcs=0 -artifact_prefix=${PROJECT_BINARY_DIR}/ ${run})
+  endforeach()
+endif()
 
 include(rockspec/install.cmake)

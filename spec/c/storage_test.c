@@ -2,7 +2,7 @@
 #include "operations.h"
 #include "samples.h"
 
-enum { MEMORY_LIMIT = 2 << 20 };
+enum { MEMORY_LIMIT = 128 << 10 }; /* cuts short the nested tables */
 
 static const sample SAMPLES[] = {{SMALL, 0, {0}},     {BITS, 1, {70}},      {SMALL, 1, {70}},
                                  {SHORTS, 1, {70}},   {FLOATS, 1, {5}},     {FLOATS, 1, {70}},

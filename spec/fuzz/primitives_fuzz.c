@@ -13,6 +13,7 @@
 #include "primitives/scalar/scalar.h"
 
 enum { BYTES_AN_ITEM = 100, FEW_ITEMS = 5000, MOST_ITEMS = 320000, LEVELS = 3, MOST_LEAVES = 4 };
+enum { LONG_INPUT = 128 }; /* large calls are slow, so a short -max_len leaves them out */
 static const double SECONDS_AN_ITEM = 1e-6;
 
 typedef enum variation {
@@ -272,7 +273,8 @@ static apl_array *call_display(trial *trial) {
 
 static apl_context *open_context(source *source, variation variation) {
   static const double tolerances[] = {1e-14, 0, 0x1p-32, 1e-14};
-  source->items_left = draw(source, 256) == 255 ? MOST_ITEMS : FEW_ITEMS; /* large calls are slow */
+  bool large = draw(source, 256) == 255 && source->size >= LONG_INPUT;
+  source->items_left = large ? MOST_ITEMS : FEW_ITEMS;
   apl_context *context = apl_open(NULL, NULL, (size_t)source->items_left * BYTES_AN_ITEM);
   int choice = draw(source, 256);
   context->settings.origin = choice & 1;
