@@ -7,7 +7,7 @@ local core = require "apl_core"
 ---@class apl.Error
 ---@field code integer ⎕EN
 ---@field cause string
----@field signalled boolean? whether the cause is the program's own message
+---@field signalled { EM: string?, Message: string }? what the program said, if it raised the error
 ---@field step integer? which step of a fused chain failed
 ---@field source apl.Source?
 ---@field position integer? a byte offset in the source

@@ -127,6 +127,9 @@ function Generator:results(node)
   if is_assignment then
     return self:temporary(operand), self.body.deferred and '"assigned"' or "true"
   end
+  if self.body.deferred and nodes.called(node) == "Signal" then -- a dfn goes on after this too
+    return self:spill(self:temporary(operand)), '"assigned"'
+  end
   local any_class = self.top_level or self.body.kind == "expression" and not self.body.ends_dfn
   local call = any_class and operand.any or operand.call
   return call and not node.parenthesised and { text = call, call = call } or self:temporary(operand)

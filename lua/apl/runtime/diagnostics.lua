@@ -16,13 +16,13 @@ return function(workspace, runtime, engine)
       failure =
         errors.new(errors.DOMAIN, type(failure) == "string" and failure or "a Lua function failed")
     end
-    local name = failure.signalled and failure.cause ~= "" and failure.cause
-      or errors.name(failure.code)
+    local given = failure.signalled or {}
+    local name = given.EM or errors.name(failure.code)
     local line, caret = errors.place(failure)
     return {
       EN = failure.code,
       EM = name,
-      Message = failure.cause,
+      Message = given.Message or failure.cause,
       DM = { name, line or "", caret or "" },
     }
   end

@@ -148,19 +148,20 @@ return function(workspace, runtime, engine)
   end
 
   ---@param code integer
+  ---@param title string? in place of the error's name
   ---@param message string?
-  local function signal(code, message)
+  local function signal(code, title, message)
     if code < 1 or code > 1006 then
       errors.raise(errors.DOMAIN, "%d is not an error number", code)
     end
-    local failure = errors.new(code, message or "")
-    failure.signalled = true
+    local failure = errors.new(code, message or title or "")
+    failure.signalled = { EM = title ~= "" and title or nil, Message = message or "" }
     error(failure, 0)
   end
 
-  --- The number and message in a list of (name value) pairs, or in one pair.
+  --- The number, title and message in a list of (name value) pairs, or in one pair.
   ---@param list apl.Value
-  ---@return integer?, string?
+  ---@return integer?, string?, string?
   local function named_fields(list)
     local fields = {}
     if not select(3, engine.measure(engine.item(list, 1))) then list = runtime.Enclose(list) end
@@ -168,27 +169,30 @@ return function(workspace, runtime, engine)
       local pair = engine.item(list, i)
       fields[workspace.text(engine.item(pair, 1), "a field's name")] = engine.item(pair, 2)
     end
-    local message = fields.Message or fields.EM
+    local function text(name) return fields[name] and workspace.text(fields[name], name) end
     if not fields.EN then errors.raise(errors.DOMAIN, "⎕SIGNAL needs the field EN") end
-    return engine.whole(fields.EN, "EN"), message and workspace.text(message, "the message")
+    return engine.whole(fields.EN, "EN"), text "EM", text "Message"
   end
 
   workspace.define("Signal", function(right, left)
     local _, count, boxed = engine.measure(right)
-    if count == 0 then return runtime.Pass(right, left) end
-    if boxed then signal(named_fields(engine.item(right, 1))) end
-    local code = engine.whole(engine.item(right, 1), "the error number")
-    if code ~= 0 then
+    if count > 0 and boxed then signal(named_fields(engine.item(right, 1))) end
+    local code = count > 0 and engine.whole(engine.item(right, 1), "the error number")
+    if code == 0 then
+      workspace.last_error = nil
+    elseif code then
       signal(code, left and workspace.text(left, "the left argument of ⎕SIGNAL"))
     end
-    workspace.last_error = nil
+    engine.Discard(left)
+    engine.Poll()
+    return engine.Share(right), true
   end)
 
   --- :Throw takes an error number or a message.
   ---@param value apl.Value
   function runtime.Throw(value)
     value = engine.export(value)
-    if type(value) == "string" then signal(errors.DOMAIN, value) end
+    if type(value) == "string" then signal(errors.DOMAIN, value, value) end
     signal(engine.whole(engine.import(value), "the error number"))
   end
 end
