@@ -142,6 +142,8 @@ cases("strings", {
 })
 
 cases("spaces", {
+  { "s←[[f←{⍵+1}]] ⋄ t←[[f←{⍵×2}]] ⋄ (s t).f 3 4", "4 8" },
+  { "s←[[f←{⍵+1}]],[[f←{⍵×2}]] ⋄ (2⊃s).f 5", "10" },
   { "x←7 ⋄ names←'a.b' 'cd'⎕NS'x' ⋄ names,a.b.x,cd.x", is = "'#.a.b' '#.cd' 7 7" },
   { "s←[[x←7]] ⋄ name←'#'⎕NS's.x' ⋄ name,x", "# 7" },
   { "s←[[x←7]] ⋄ t←[[]] ⋄ t.(''⎕NS s) ⋄ t.x", "7" },

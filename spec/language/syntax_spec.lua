@@ -183,6 +183,8 @@ cases("system names", {
 })
 
 cases("mistakes", {
+  { "1(8⌶)2", fails = "⌶ is not available" },
+  { "∇r←twice x", fails = "write a dfn" },
   { "1+", fails = "SYNTAX ERROR: the function has no right argument" },
   { "(1+2", fails = "this ( has no matching )" },
   { "1+2]", fails = "this ] has no matching [" },

@@ -49,7 +49,10 @@ function STORE.name(generator, target, operand)
   if variable.by_name then
     local class = not operand.of_any_class and ("%q"):format(variable.class) or nil
     variable.array = operand.array
-    generator:perform(target.position, target.host_global and "AssignGlobal" or "Assign", {
+    local assign = target.host_global and "AssignGlobal"
+      or generator.body.executed and "AssignVisible"
+      or "Assign"
+    generator:perform(target.position, assign, {
       generator.scope,
       ("%q"):format(variable.name),
       operand,
@@ -166,16 +169,12 @@ local function modify(generator, place, operand, modifier)
   local appends = row and APPENDS[row.name]
   if appends and place.type == "member" then
     local value = generator:spill(generator:temporary(operand))
-    return generator:perform(
-      modifier.position,
-      "AppendMember",
-      {
-        generator:value(place.space),
-        ("%q"):format(place.name),
-        value,
-        tostring(row.name == "Attach1"),
-      }
-    )
+    return generator:perform(modifier.position, "AppendMember", {
+      generator:value(place.space),
+      ("%q"):format(place.name),
+      value,
+      tostring(row.name == "Attach1"),
+    })
   elseif appends and place.variable then
     local value, site = generator:atom(operand), generator:site(modifier.position)
     return generator:update(

@@ -36,9 +36,11 @@ local Mistake = {}
 
 local NEEDS_NO_NAMES = { number = true, characters = true, string = true, glyph = true, dfn = true }
 
+local PICKS = { Disclose = true, Pick = true, Index = true }
+
 local IDENTITY = { ["⊢"] = true, ["⊣"] = true }
 
---- After these a dfn goes on to its next statement, since they give no result.
+--- After these a dfn goes on to its next statement, since they give no result that matters.
 local GIVES_NOTHING = { Signal = true, Pass = true }
 
 ---@param names apl.Names
@@ -102,12 +104,29 @@ function Binder:name(token)
   return variable.class == "nilad" and nodes.nilad(node) or node
 end
 
+--- Whether tokens start as a traditional function does: ∇r←…
+---@param tokens apl.Token[]
+---@return boolean
+local function is_header(tokens)
+  return #tokens > 3
+    and tokens[1].type == "argument"
+    and tokens[1].text == "∇"
+    and tokens[3].type == "←"
+    and tokens[4].type == "name"
+end
+
 --- An expression, from the right, one assignment at a time.
 ---@param tokens apl.Token[]
 ---@param naming boolean?
 ---@return apl.Node
 function Binder:expression(tokens, naming)
   local last, value = #tokens, nil
+  if self.top_level and is_header(tokens) then
+    self:fail(
+      tokens[1].position,
+      "there are no traditional functions: write a dfn, as in f←{⍵+1}"
+    )
+  end
   for arrow = #tokens, 1, -1 do
     if tokens[arrow].type == "←" then
       if arrow == last and not value then self:fail(tokens[arrow].position, "← has no value") end
@@ -187,12 +206,14 @@ function Binder:within(space, statements, position)
   }
 end
 
---- The name and members by which a space is reached, if it is reached that simply.
+--- The name and members by which a space, or one like it, is reached, if that is simple enough.
 ---@param node apl.Node
 ---@return string? name
 ---@return string[]? path
 local function path_to(node)
   if node.type == "subscript" then return path_to(node.array) end
+  if node.type == "strand" then return path_to(node.items[1]) end
+  if PICKS[nodes.called(node)] then return path_to(node.right) end
   if node.type == "root" then return "#", {} end
   if node.type == "name" then return node.variable.name, {} end
   if node.type ~= "member" then return nil end
@@ -276,6 +297,7 @@ function Binder:deferred(tokens)
       dynamic = true,
       branching = self.names.body.branching,
       sets_tower = self.names.body.sets_tower,
+      executed = self.names.body.executed,
       assigned = {},
       settings = {},
       arguments = {},

@@ -67,6 +67,9 @@ local function describe_unknown(text)
   if ("‘’“”"):find(text, 1, true) then
     return ("%s is a curly quote: type a straight ' or \""):format(text)
   end
+  if ("⌶⍠&"):find(text, 1, true) then
+    return ("the operator %s is not available"):format(text)
+  end
   if text == "¯" then return "¯ must be followed by a number" end
   return ("unknown character %s (U+%04X)"):format(text:gsub("%c", "?"), utf8.codepoint(text))
 end

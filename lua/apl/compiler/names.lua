@@ -229,7 +229,7 @@ function Names:own(name, class)
   if argument and self.body.dynamic then
     variable = new_variable(name, class, "frame")
   elseif self.by_name and not argument then
-    variable = self.body.dynamic and new_variable(name, class, "search")
+    variable = (self.body.dynamic or self.body.executed) and new_variable(name, class, "search")
       or self:nearest(name, class)
     variable.by_name = true
   elseif

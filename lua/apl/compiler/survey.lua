@@ -18,6 +18,7 @@ local primitives = require "apl.primitives"
 ---@field reflective boolean? whether it, or a dfn inside it, reaches names through text
 ---@field executes boolean? whether it has ⍎
 ---@field sets_tower boolean? whether the tower may change between its statements
+---@field executed boolean? whether it is the text of ⍎, or a statement of that
 ---@field branching boolean? whether it has control structures, or guards in parentheses
 ---@field catches boolean? whether it has error guards or :Try
 ---@field subscripts_argument boolean? whether it may assign to ⍵[i] or ⍺[i]

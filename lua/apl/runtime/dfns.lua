@@ -240,7 +240,7 @@ return function(workspace, runtime, engine)
     local layout = scope[2].kind ~= "space" and scope[2] or {}
     layout.executed = layout.executed or setmetatable({}, { __mode = "v" })
     local body = layout.executed[text] or workspace.parse(text, "expression")
-    layout.executed[text] = body
+    layout.executed[text], body.executed = body, true
     local result, shy = runtime.Evaluate(body, scope)
     return result, shy and body ~= nil -- the body must outlive its run, to place any error
   end)

@@ -100,6 +100,7 @@ return function(workspace, runtime, engine)
       scope, name = follow(scope, name)
       if not scope or scopes.ARGUMENTS[name] then return 0 end
       local holder = scope[3] ~= nil and scope or select(2, runtime.ClassOf(scope, name))
+      if holder and holder[2].names then return 0 end -- an outer dfn's code relies on it
       if holder and holder[3] ~= nil then
         spaces.set(holder[3], name, nil)
       elseif holder then

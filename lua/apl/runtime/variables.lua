@@ -179,6 +179,21 @@ return function(workspace, runtime, engine)
     if class then scope[name .. SUFFIX[class]] = value end
   end
 
+  --- An assignment by ⍎ makes no name local: it sets a dfn's if there is one, or else the space's.
+  function runtime.AssignVisible(scope, name, value, class)
+    while
+      scope[1]
+      and scope[3] == nil
+      and not (ARGUMENTS[name] or scopes.class_here(scope, name))
+    do
+      scope = scope[1]
+    end
+    local old = scope[2].names and scopes.class_here(scope, name)
+    local new = class or class_of_value(value)
+    if old and old ~= new then variables.complain(name, old, new) end -- compiled code relies on it
+    runtime.Assign(scope, name, value, class)
+  end
+
   --- _name←value at top level, which also sets the host's global `name`.
   function runtime.AssignGlobal(scope, name, value, class)
     runtime.Assign(scope, name, value, class)
