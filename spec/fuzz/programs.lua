@@ -83,16 +83,16 @@ RULES.risk = [=[
 
 RULES.assignment = [=[
   <s>←<S> ; <s>←<S> ; <v>←<V> ; <v>←<V> ; <x>←<A> ; <s> <scalar>←<S> ; <v> <scalar>←<V>
-  <s>(<F>)←<S> ; <v>(<G>)←<V> ; <v>[<index>]←<S> ; <v>[<index>]+←<S> ; <v>[1 1 2](<F>)←<V>
+  <s>(⊢<F>)←<S> ; <v>(⊢<G>)←<V> ; <v>[<index>]←<S> ; <v>[<index>]+←<S> ; <v>[1 1 2](⊢<F>)←<V>
   <v>[]←<V> ; (<s> <v>)←(<S>)(<V>) ; (a b c)←<V> ; (<x> (a b c))←(<A>)(<V>) ; <s> <s>←<S>
-  (a b)+←<S> ; <v>←<v>←<V> ; (2↑<v>)←<S> ; (⌽<v>)←<V> ; (1 0 1/<v>)(<F>)←<S> ; (<index>⊃<v>)←<S>
-  (∊<v>)←<V> ; <s>∘←<S> ; <v>∘←<V> ; <x>←,<A> ⋄ x←,x ⋄ x,←⊂<A> ; y←<A> 1 2 ⋄ y[<index>]←⊂<A>
-  y←<A> 1 ⋄ (⊃y)←<A> ; <v>,←⍬ ; <define> ; n.a←<S> ; n.v←<V> ; m.x←<A> ; n.v[<index>]←<S>
-  n.a+←<S> ; m.v(<G>)←<V> ; (n m).a←<S> ; m←<space> ; ⎕←<A> ; ⎕←<A> ; ⎕PP←7 ; t←⍎'<plain>'
-  <define> ; t←{§⎕IO←0 ⋄ ⊃⍳3}0 ; t←{§<s>+←⍵}<S> ; t←{§<v>[1]←⍵}<S>
-  :Property p ⋄ :Get {§<s>} ⋄ :Set {§b∘←⍵} ⋄ :End ⋄ p←<S> ⋄ a←p ; t←⎕EX'x' ⋄ x←<S> ; <locals>
-  h←/ ⋄ t←+h <V> ⋄ t←1 0 1 h <V> ; o←⍣2 ⋄ t←<F> o <S> ; (2↑<v>)(meddle)←<S> ; <v>[1 2](meddle)←<S>
-  t←<A>
+  (a b)+←<S> ; <v>←<v>←<V> ; (2↑<v>)←<S> ; (⌽<v>)←<V> ; (2↑<v>)<scalar>←<S>
+  (1 0 1/<v>)(⊢<F>)←<S> ; (<index>⊃<v>)←<S> ; (∊<v>)←<V> ; <s>∘←<S> ; <v>∘←<V>
+  <x>←,<A> ⋄ x←,x ⋄ x,←⊂<A> ; y←<A> 1 2 ⋄ y[<index>]←⊂<A> ; y←<A> 1 ⋄ (⊃y)←<A> ; <v>,←⍬ ; <define>
+  n.a←<S> ; n.v←<V> ; m.x←<A> ; n.v[<index>]←<S> ; n.a+←<S> ; m.v(⊢<G>)←<V> ; (n m).a←<S>
+  m←<space> ; ⎕←<A> ; ⎕←<A> ; ⎕PP←7 ; t←⍎'<plain>' ; <define> ; t←{§⎕IO←0 ⋄ ⊃⍳3}0 ; t←{§<s>+←⍵}<S>
+  t←{§<v>[1]←⍵}<S> ; :Property p ⋄ :Get {§<s>} ⋄ :Set {§b∘←⍵} ⋄ :End ⋄ p←<S> ⋄ a←p
+  t←⎕EX'x' ⋄ x←<S> ; <locals> ; h←/ ⋄ t←+h <V> ⋄ t←1 0 1 h <V> ; o←⍣2 ⋄ t←<F> o <S>
+  (2↑<v>)(⊢meddle)←<S> ; <v>[1 2](⊢meddle)←<S> ; t←<A>
 ]=]
 RULES.inner = [=[
   <assignment> ; <assignment> ; <assignment> ; <assignment> ; <assignment> ; <jump> ; <assignment>
