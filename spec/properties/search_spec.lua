@@ -16,6 +16,12 @@ describe("searching", function()
   property("((⍺∩⍵)≡(⍺∊⍵)/⍺)∧(⍺∪⍵)≡⍺,⍵~⍺", { ranks = { 1 }, left = any_vector })
   property("p←(2⌊⍴⍵)↑⌽⍵ ⋄ (,p⍷⍵)≡0≠,{p≡((⍴p)⌊⍴⍵)↑⍵}¨(¯1+⍳⍴⍵)↓¨⊂⍵", { ranks = { 1, 2 } })
 
+  it("grades permutations, and vectors that nearly are", function()
+    assert.are.equal(1, apl.new() [[
+      same←{((⍋⍵)(⍒⍵))≡(⍋⍵+0.5)(⍒⍵+0.5)}
+      ∧/{p←¯7+⍵?⍵ ⋄ (same p)∧same 5@(p⍳3)⊢p}¨33 100 9000]]())
+  end)
+
   it("finds long patterns that overlap themselves", function()
     assert.are.equal(1, apl.new() [[
       text←(700⍴0),(2000⍴0 0 1),2,1299⍴0 0 1 0 0 1 0 1

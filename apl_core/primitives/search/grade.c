@@ -2,6 +2,7 @@
  *
  *   a few numbers or characters        each is ranked against all the others
  *   a vector that is already sorted    no sorting
+ *   a permutation of a range           its inverse
  *   bits                               the positions of the zeros and of the ones
  *   numbers or characters, in rows of  a radix sort of words that hold a key above a position. The
  *   any width or in a list of vectors  key is as much of a cell as fits; cells that tie on it are
@@ -247,6 +248,30 @@ static bool survey_list(grader *grader, int64_t *longest) {
   return true;
 }
 
+/* For as many integers as their range has. It stops at the first repeat, and tells if none came. */
+static bool invert_permutation(const grader *grader, int origin, bool *inverted) {
+  const apl_array *array = grader->cells.array;
+  *inverted = false;
+  if (!fill_order(grader, -1, 0)) return false;
+  for (int64_t start = 0; start < array->count; start += APL_KEY_BLOCK) {
+    uint32_t offsets[APL_KEY_BLOCK];
+    int64_t count = apl_min(APL_KEY_BLOCK, array->count - start);
+    APL_KERNELS(grader->context, search)
+        ->offsets(offsets, apl_run_of(array, start, count), grader->range);
+    int32_t vacant = -1;
+    for (int64_t i = 0; i < count; i++) {
+      int32_t *place =
+          grader->order + (grader->descending ? array->count - 1 - offsets[i] : offsets[i]);
+      vacant &= *place;
+      *place = (int32_t)(start + i + origin);
+    }
+    if (!apl_poll(grader->context, 8 * count)) return false;
+    if (vacant != -1) return true;
+  }
+  *inverted = true;
+  return true;
+}
+
 static bool grade_vector(grader *grader, int origin) {
   const apl_array *array = grader->cells.array;
   if (array->count <= APL_FEW_TO_RANK) {
@@ -259,8 +284,12 @@ static bool grade_vector(grader *grader, int origin) {
   if (!apl_find_trend(grader->context, array, &trend)) return false;
   if (!(trend & against)) return fill_order(grader, origin, 1);
   if (trend == against) return fill_order(grader, array->count - 1 + origin, -1);
-  return apl_extend_range(grader->context, array, &grader->range) &&
-         grade_by_keys(grader, 1, origin);
+  if (!apl_extend_range(grader->context, array, &grader->range)) return false;
+  bool full = apl_is_integer_type(array->type) &&
+              apl_range_extent(grader->range) == (uint64_t)array->count - 1;
+  bool inverted = false;
+  if (full && !invert_permutation(grader, origin, &inverted)) return false;
+  return inverted || grade_by_keys(grader, 1, origin);
 }
 
 static bool grade(grader *grader, int origin);
