@@ -1,8 +1,9 @@
 /* Compress and where are one template, since where compresses the positions. By density:
+ *  - dense and of 1 or 2 bytes, where the processor has AVX-512: one instruction a vector;
  *  - dense, with AVX2: each byte of the mask looks up the shuffle that packs its items;
  *  - middling, and dense without AVX2: four ones at a time, whether or not there are four;
  *  - sparse: one at a time.
- * The first two write past the items that they keep, so the last words always take the third. */
+ * Shuffles and fours write past the items that they keep, so the last words go one at a time. */
 #include "kernels/compress.h"
 
 #include "kernels/moves.h"
@@ -118,6 +119,31 @@ APL_MOVE_TEMPLATE int64_t keep_by_shuffles(size_t size, char *target, supply sou
   return (int64_t)kept;
 }
 
+/* For items of 1 or 2 bytes; wider ones gain nothing. Returns how many it kept. */
+__attribute__((target("avx512f,avx512bw,avx512vbmi2"))) static int64_t
+keep_by_packing(size_t size, char *target, const char *items, const uint64_t *words,
+                int64_t word_count) {
+  char *next = target;
+  for (int64_t at = 0; size == 1 && at < word_count; at++, items += 64) {
+    __m512i packed = _mm512_maskz_compress_epi8(words[at], _mm512_loadu_si512(items));
+    unsigned count = (unsigned)__builtin_popcountll(words[at]);
+    _mm512_mask_storeu_epi8(next, _bzhi_u64(UINT64_MAX, count), packed);
+    next += count;
+  }
+  for (int64_t half = 0; size == 2 && half < 2 * word_count; half++, items += 64) {
+    uint32_t ones = (uint32_t)(words[half >> 1] >> 32 * (half & 1));
+    __m512i packed = _mm512_maskz_compress_epi16(ones, _mm512_loadu_si512(items));
+    size_t count = (size_t)__builtin_popcount(ones);
+    _mm512_mask_storeu_epi16(next, _bzhi_u32(UINT32_MAX, count), packed);
+    next += 2 * count;
+  }
+  return (next - target) / (int64_t)size;
+}
+
+APL_MOVE_TEMPLATE bool suits_packing(size_t size, supply source) {
+  return !source.positions && size <= 2 && __builtin_cpu_supports("avx512vbmi2");
+}
+
 APL_MOVE_TEMPLATE bool suits_shuffles(size_t size, supply source, apl_mask mask) {
   if (source.positions ? size != 2 && size != 4 : size == 16) return false;
   return mask.ones * (size == 8 ? DENSE_SPACING / 4 : DENSE_SPACING) > mask.count;
@@ -134,7 +160,9 @@ APL_MOVE_TEMPLATE void keep_all(size_t size, char *target, supply source, apl_ma
   int64_t kept = 0;
 #ifdef APL_AVX2
   if (suits_shuffles(size, source, mask)) {
-    kept = keep_by_shuffles(size, target, source, mask.words, roomy);
+    kept = suits_packing(size, source)
+               ? keep_by_packing(size, target, source.items, mask.words, roomy)
+               : keep_by_shuffles(size, target, source, mask.words, roomy);
     at = roomy;
   }
 #endif

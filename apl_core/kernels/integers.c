@@ -95,6 +95,18 @@ INLINE bool multiply_words(int64_t left, int64_t right, int64_t *result) {
   return !__builtin_mul_overflow(left, right, result);
 }
 
+LANE_FUNCTION(multiply_halves_lanes) {
+  if (size == 2) return (lanes)((uint16_lanes)left * (uint16_lanes)right);
+  if (size == 4) return (lanes)((uint32_lanes)left * (uint32_lanes)right);
+#ifdef APL_AVX2
+  return (lanes)_mm256_mul_epi32((__m256i)left, (__m256i)right);
+#else
+  return left * right;
+#endif
+}
+
+INTEGER_KERNEL(map_lanes, multiply_halves)
+
 KERNEL(multiply) {
   switch (options->size) {
   case 2: return map_lanes(multiply_16_lanes, 2, result, left, right, count, options);
@@ -235,5 +247,6 @@ APL_DEFINE_KERNELS(integers) = {.maximum = maximum,
                                 .subtract = subtract,
                                 .magnitude = magnitude,
                                 .multiply = multiply,
+                                .multiply_halves = multiply_halves,
                                 .residue = residue,
                                 .power = power};

@@ -24,6 +24,7 @@ typedef struct apl_integers_kernels {
   apl_itemwise_kernel maximum, minimum, direction; /* these cannot fail */
   apl_itemwise_kernel add, subtract, magnitude;
   apl_itemwise_kernel multiply, residue; /* from 16 bits */
+  apl_itemwise_kernel multiply_halves;   /* of items that fit half the width; it cannot fail */
   apl_itemwise_kernel power;             /* 64 bits */
 } apl_integers_kernels;
 

@@ -9,11 +9,7 @@
  *  - Anything else: item by item, along the longer axis. */
 #include "kernels/move.h"
 
-#include <string.h>
-
-#ifdef APL_AVX2
-#include <immintrin.h>
-#endif
+#include "kernels/moves.h"
 
 /* A template: each call with a constant `size` becomes a loop for items of that size. */
 #define FOR_EACH_SIZE static inline __attribute__((always_inline))
@@ -88,6 +84,34 @@ static void copy_by_columns(char *target, const char *source, apl_stride rows, a
   }
 }
 
+FOR_EACH_SIZE void zip_items(char *restrict target, const char *first, const char *second,
+                             int64_t count, int64_t size) {
+  for (int64_t i = 0; i < count; i++) {
+    memcpy(target + 2 * i * size, first + i * size, size);
+    memcpy(target + (2 * i + 1) * size, second + i * size, size);
+  }
+}
+
+static void zip_bits(uint64_t *target, const uint64_t *first, const uint64_t *second,
+                     int64_t count) {
+  const uint64_t even = 0x5555555555555555;
+  for (int64_t i = 0; i < apl_word_count(2 * count); i++)
+    target[i] = apl_deposit_bits(first[i >> 1] >> 32 * (i & 1), even) |
+                apl_deposit_bits(second[i >> 1] >> 32 * (i & 1), ~even);
+}
+
+static void zip(void *target, const void *first, const void *second, int64_t count,
+                size_t item_size) {
+  switch (item_size) {
+  case 0: zip_bits(target, first, second, count); break;
+  case 1: zip_items(target, first, second, count, 1); break;
+  case 2: zip_items(target, first, second, count, 2); break;
+  case 4: zip_items(target, first, second, count, 4); break;
+  case 8: zip_items(target, first, second, count, 8); break;
+  default: zip_items(target, first, second, count, 16); break;
+  }
+}
+
 #ifdef APL_AVX2
 FOR_EACH_SIZE __m256i interleave(__m256i first, __m256i second, bool high, int64_t size) {
   switch (size) {
@@ -137,22 +161,13 @@ FOR_EACH_SIZE void transpose_tiles(char *target, const char *source, apl_stride 
     for (int64_t left = 0; left < columns.length; left += width) {
       int64_t column = left + width > columns.length ? columns.length - width : left;
       for (int64_t top = band; top < band + band_height && top < rows.length; top += height) {
-        int64_t row = top > 0 && top + height > rows.length ? rows.length - height : top;
+        int64_t row = top + height > rows.length ? rows.length - height : top;
         transpose_tile(target + (row * rows.target + column) * size, rows.target * size,
                        source + (column * columns.source + row) * size, columns.source * size, size,
                        rows.length);
       }
     }
   }
-}
-
-/* Makes 32 bytes of each of two sources into 64 of the target. */
-FOR_EACH_SIZE void zip_tile(char *target, const char *source, int64_t source_step, int64_t size) {
-  __m256i first = _mm256_permute4x64_epi64(_mm256_loadu_si256((const void *)source), 0xd8);
-  __m256i second =
-      _mm256_permute4x64_epi64(_mm256_loadu_si256((const void *)(source + source_step)), 0xd8);
-  _mm256_storeu_si256((void *)target, interleave(first, second, false, size));
-  _mm256_storeu_si256((void *)(target + 32), interleave(first, second, true, size));
 }
 
 /* The two squares lie one below the other in the target. Its rows are written in order, since each
@@ -179,8 +194,6 @@ FOR_EACH_SIZE int64_t transpose_to_short_rows(char *target, const char *source, 
   const int64_t side = 16 / size;
   const int64_t last = columns.length - side;
   int64_t row = 0;
-  for (; columns.length == 2 && row + 2 * side <= rows.length; row += 2 * side)
-    zip_tile(target + 2 * row * size, source + row * size, columns.source * size, size);
   for (; row + 3 * side <= rows.length; row += 2 * side) {
     char *to = target + row * rows.target * size;
     const char *from = source + row * size;
@@ -204,10 +217,15 @@ FOR_EACH_SIZE void transpose_part(char *target, const char *source, apl_stride *
   apl_stride tiled = *columns;
   if (rows->length < side) { /* a load runs over into the next columns */
     if (columns->source < rows->length || 4 * rows->length < side) return;
-    tiled.length -= side;
-    if (tiled.length < 2 * side) return;
+    tiled.length = (tiled.length - side) / (2 * side) * (2 * side);
   }
-  transpose_tiles(target, source, *rows, tiled, size);
+  if (rows->length >= side)
+    transpose_tiles(target, source, *rows, tiled, size);
+  else
+    for (int64_t column = 0; column < tiled.length; column += 2 * side)
+      transpose_tile(target + column * size, rows->target * size,
+                     source + column * columns->source * size, columns->source * size, size,
+                     rows->length);
   columns->length -= tiled.length;
 }
 
@@ -347,6 +365,10 @@ static void copy(const apl_plane *plane, size_t item_size) {
   const char *source = (const char *)plane->source + plane->from * size;
   apl_stride rows = plane->rows;
   apl_stride columns = plane->columns;
+  if (columns.length == 2 && columns.target == 1 && rows.target == 2 && rows.source == 1) {
+    zip(target, source, source + columns.source * size, rows.length, item_size);
+    return;
+  }
 #ifdef APL_AVX2
   int64_t row_bytes = columns.length * size;
   if (columns.target == 1 && columns.source == -1 && row_bytes >= VECTOR && row_bytes < STRIP) {
@@ -402,4 +424,4 @@ static void count_up(void *items, apl_type type, int64_t first, int64_t count) {
   }
 }
 
-APL_DEFINE_KERNELS(move) = {.copy = copy, .reverse = reverse, .count_up = count_up};
+APL_DEFINE_KERNELS(move) = {.copy = copy, .reverse = reverse, .zip = zip, .count_up = count_up};

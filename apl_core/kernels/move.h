@@ -26,6 +26,8 @@ enum { APL_SHORT_AXIS = 8 };
 typedef struct apl_move_kernels {
   void (*copy)(const apl_plane *plane, size_t item_size);
   void (*reverse)(void *target, const void *source, int64_t count, size_t item_size);
+  /* `count` items of each source in turn. A size of 0 is for bits, from the start of a word. */
+  void (*zip)(void *target, const void *first, const void *second, int64_t count, size_t item_size);
   /* Writes first, first + 1, … as integers of 8 to 64 bits. */
   void (*count_up)(void *items, apl_type type, int64_t first, int64_t count);
 } apl_move_kernels;

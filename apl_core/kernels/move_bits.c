@@ -45,7 +45,21 @@ static inline uint64_t load_along(const uint64_t *words, int64_t start, int64_t 
   return reversed(load(words, start - count + 1, count)) >> (64 - count);
 }
 
-/* The same for whole words. Where the source is aligned too, `high` is `low`. */
+#ifdef APL_AVX2
+/* Reverses the bits in each half of each byte by a table, and then the order of the bytes. */
+static inline __m256i reversed_vector(__m256i bits) {
+  __m256i table = _mm256_broadcastsi128_si256(
+      _mm_setr_epi8(0, 8, 4, 12, 2, 10, 6, 14, 1, 9, 5, 13, 3, 11, 7, 15));
+  __m256i backwards = _mm256_broadcastsi128_si256(
+      _mm_set_epi8(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15));
+  __m256i nibble = _mm256_set1_epi8(15);
+  bits = _mm256_slli_epi16(_mm256_shuffle_epi8(table, bits & nibble), 4) |
+         _mm256_shuffle_epi8(table, _mm256_srli_epi16(bits, 4) & nibble);
+  return _mm256_permute4x64_epi64(_mm256_shuffle_epi8(bits, backwards), 0x4e);
+}
+#endif
+
+/* load_along for whole words. Where the source is aligned too, `high` is `low`. */
 static void copy_words(uint64_t *restrict target, const uint64_t *restrict source, int64_t from,
                        int64_t step, int64_t count) {
   if (step < 0) from -= 63;
@@ -56,7 +70,17 @@ static void copy_words(uint64_t *restrict target, const uint64_t *restrict sourc
   if (step > 0) {
     for (int64_t i = 0; i < count; i++) target[i] = low[i] >> offset | high[i] << rest;
   } else if (step < 0) {
-    for (int64_t i = 0; i < count; i++) target[i] = reversed(low[-i] >> offset | high[-i] << rest);
+    int64_t i = 0;
+#ifdef APL_AVX2
+    for (; i + 4 <= count; i += 4) {
+      __m256i bits = _mm256_srl_epi64(_mm256_loadu_si256((const void *)(low - i - 3)),
+                                      _mm_cvtsi64_si128(offset)) |
+                     _mm256_sll_epi64(_mm256_loadu_si256((const void *)(high - i - 3)),
+                                      _mm_cvtsi64_si128(rest));
+      _mm256_storeu_si256((void *)(target + i), reversed_vector(bits));
+    }
+#endif
+    for (; i < count; i++) target[i] = reversed(low[-i] >> offset | high[-i] << rest);
   } else {
     uint64_t word = load_along(source, from, 0, 64);
     for (int64_t i = 0; i < count; i++) target[i] = word;

@@ -1,11 +1,12 @@
 /* Short runs would mispredict a loop's end at every item. So each run is written as whole vectors,
- * and the next run overwrites the excess; only the last few are written exactly. With one count for
+ * and the next run overwrites the excess; only the last few are written exactly. Every run
+ * gets as many vectors as twice the mean count needs. With one count for
  * all and AVX2, a shuffle makes as many runs as fit in a vector. */
 #include "kernels/replicate.h"
 
 #include "kernels/moves.h"
 
-enum { VECTOR = 32 };
+enum { VECTOR = 32, MOST_VECTORS = 4 };
 
 static int64_t sum(const int64_t *counts, int64_t count) {
   int64_t total = 0;
@@ -42,11 +43,13 @@ APL_MOVE_TEMPLATE void write_runs(size_t size, char *target, int64_t room, const
   const int64_t lanes = (int64_t)(VECTOR / size);
   const char *end = source + (size_t)count * size;
   int64_t at = 0;
-  for (; source < end && at + *counts <= room - lanes; source += size, counts += step) {
+  const int64_t mean = step && count ? sum(counts, count) / count : 0;
+  const int64_t usual = lanes * apl_min(2 * mean / lanes + 1, MOST_VECTORS);
+  for (; source < end && at + *counts <= room - usual; source += size, counts += step) {
     int64_t times = *counts;
     flood(size, target + (size_t)at * size, source);
-    if (__builtin_expect(times > lanes, 0))
-      for (int64_t done = lanes; done < times; done += lanes)
+    if (__builtin_expect(apl_max(times, usual) > lanes, 0))
+      for (int64_t done = lanes; done < apl_max(times, usual); done += lanes)
         flood(size, target + (size_t)(at + done) * size, source);
     at += times;
   }

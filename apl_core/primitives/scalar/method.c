@@ -196,6 +196,8 @@ static apl_method on_floats(const apl_request *request) {
   case APL_CEILING: return to_whole(request, APL_WHOLE_CEILING);
   case APL_DIRECTION: return to_whole(request, APL_WHOLE_DIRECTION);
   case APL_RESIDUE:
+    if (is_constant(request->left, 0) && request->right->type == APL_FLOAT)
+      return (apl_method){.arguments = APL_UNCHANGED};
     method.options.tolerance = request->context->settings.tolerance;
     return costing(2 * COST_OF_DIVISION, method);
   default: return on_reals(request);
@@ -246,7 +248,10 @@ static apl_method on_integers(const apl_request *request) {
   switch (op) {
   case APL_ADD: return add_integers(request, type);
   case APL_SUBTRACT: return widening(type, kernels->subtract, request->common < type);
-  case APL_MULTIPLY: return widening(wider(type, APL_INT16), kernels->multiply, false);
+  case APL_MULTIPLY:
+    type = wider(type, APL_INT16);
+    return request->common < type ? in_type(type, kernels->multiply_halves, true)
+                                  : widening(type, kernels->multiply, false);
   case APL_MAXIMUM: return in_type(type, kernels->maximum, true);
   case APL_MINIMUM: return in_type(type, kernels->minimum, true);
   case APL_MAGNITUDE: return widening(type, kernels->magnitude, false);

@@ -13,6 +13,7 @@
 #include "kernels/convert.h"
 #include "primitives/select/select.h"
 #include "primitives/select/selection.h"
+#include "primitives/structure/block.h"
 
 enum { TASK_ITEMS = 1 << 14, INDEX_BLOCK = 1 << 13, WIDE_CELL = 1 << 10 };
 
@@ -26,16 +27,10 @@ typedef struct gathering {
   atomic_bool out_of_range;
 } gathering;
 
-/* The address of an item; for bits, of one that starts a word. */
-static char *address(const apl_array *array, int64_t position) {
-  size_t size = apl_item_size(array->type);
-  return (char *)array->data + (size ? (size_t)position * size : (size_t)position / 8);
-}
-
 static void gather_block(const gathering *job, void *target, apl_indices indices, int64_t length) {
   const apl_gather_kernels *kernels = APL_KERNELS(job->context, gather);
   size_t size = apl_item_size(job->source->type);
-  const void *source = address(job->source, job->selection->offset);
+  const void *source = apl_item_address(job->source, job->selection->offset);
   if (length > APL_SMALL_TABLE || size > 4) {
     kernels->gather(size, target, source, &indices);
     return;
@@ -67,7 +62,7 @@ static void gather_by_indices(void *argument, int64_t task, int worker) {
       atomic_store(&job->out_of_range, true);
       return;
     }
-    gather_block(job, address(job->result, at), indices, axis->length);
+    gather_block(job, apl_item_address(job->result, at), indices, axis->length);
   }
 }
 
@@ -81,7 +76,7 @@ static void gather_by_positions(void *argument, int64_t task, int worker) {
   (void)worker;
   for (int64_t at = task * job->task_cells; at < end; at += APL_POSITION_BLOCK) {
     int64_t count = apl_min(APL_POSITION_BLOCK, end - at);
-    void *target = address(job->result, at * width);
+    void *target = apl_item_address(job->result, at * width);
     apl_locate_cells(job->context, job->selection, at, count, positions);
     if (width == 1)
       kernels->gather(size, target, job->source->data,
@@ -108,8 +103,8 @@ static void gather_few_columns(void *argument, int64_t task, int worker) {
   apl_locate_cells(job->context, job->selection, 0, block, positions);
   for (int64_t at = task * job->task_cells; at < end; at += block)
     APL_KERNELS(job->context, gather)
-        ->gather(apl_item_size(job->source->type), address(job->result, at),
-                 address(job->source, at / columns * rows->stride),
+        ->gather(apl_item_size(job->source->type), apl_item_address(job->result, at),
+                 apl_item_address(job->source, at / columns * rows->stride),
                  &(apl_indices){positions, APL_INT64, 0, apl_min(block, end - at)});
 }
 
@@ -127,7 +122,8 @@ static void gather_wide_cells(void *argument, int64_t task, int worker) {
     if (size == 0)
       apl_copy_bits(job->result->data, at, job->source->data, from, run);
     else
-      memcpy(address(job->result, at), address(job->source, from), (size_t)run * size);
+      memcpy(apl_item_address(job->result, at), apl_item_address(job->source, from),
+             (size_t)run * size);
   }
 }
 
@@ -158,7 +154,7 @@ static bool gather_packed(apl_context *context, const apl_selection *selection,
            (!atomic_load(&job.out_of_range) || apl_check_selection(context, selection));
 
   if (!trusted && !apl_check_selection(context, selection)) return false;
-  int64_t bytes = address(result, result->count) - address(result, 0);
+  int64_t bytes = apl_item_address(result, result->count) - apl_item_address(result, 0);
   int64_t work = selection->cell_count + bytes / 32;
   if (selection->width >= WIDE_CELL)
     return apl_parallel(context, tasks, work, gather_wide_cells, &job);

@@ -1,6 +1,7 @@
 /* Joining arrays along an axis. Catenate, laminate and the join of many arrays all check their
  * parts against one shape, and then copy each part once. An append writes into spare room. */
 #include "array/shape.h"
+#include "array/threads.h"
 #include "primitives/arguments.h"
 #include "primitives/structure/block.h"
 #include "primitives/structure/structure.h"
@@ -85,8 +86,40 @@ static bool survey(apl_context *context, const joining *parts, outline *result) 
   return true;
 }
 
+typedef struct zipping {
+  const apl_move_kernels *kernels;
+  apl_array *result, *first, *second;
+} zipping;
+
+enum { ZIP_STEP = 1 << 14 };
+
+static void zip_task(void *argument, int64_t task, int worker) {
+  (void)worker;
+  const zipping *job = argument;
+  int64_t start = task * ZIP_STEP;
+  job->kernels->zip(apl_item_address(job->result, 2 * start), apl_item_address(job->first, start),
+                    apl_item_address(job->second, start),
+                    apl_min(ZIP_STEP, job->first->count - start), apl_item_size(job->result->type));
+}
+
+/* Two packed columns, in one pass over the result. */
+static bool zip_parts(apl_context *context, apl_array *result, const joining *parts) {
+  zipping job = {APL_KERNELS(context, move), result,
+                 apl_convert(context, parts->leading[0], result->type), NULL};
+  if (job.first) job.second = apl_convert(context, parts->last, result->type);
+  int64_t bytes = apl_item_address(result, result->count) - apl_item_address(result, 0);
+  bool zipped = job.second && apl_parallel(context, (job.first->count - 1) / ZIP_STEP + 1,
+                                           bytes / 8, zip_task, &job);
+  apl_release(job.first);
+  apl_release(job.second);
+  return zipped;
+}
+
 static bool copy_parts(apl_context *context, apl_array *result, const joining *parts) {
   apl_along along = apl_view_along(result, parts->axis);
+  if (parts->count == 1 && result->count == 2 * along.outer && result->type != APL_BOXED &&
+      parts->leading[0]->count == along.outer && parts->last->count == along.outer)
+    return zip_parts(context, result, parts);
   int64_t to = 0;
   for (int64_t i = 0; i <= parts->count; i++) {
     apl_array *part = part_at(parts, i);
@@ -114,33 +147,12 @@ static apl_array *new_growing(apl_context *context, apl_type type, int rank, con
   return apl_new(context, type, rank, shape);
 }
 
-/* Two long columns of small items are quicker to lay end to end, and then to transpose. */
-static bool suits_interleaving(const joining *parts, const outline *outline) {
-  enum { LONG_COLUMN = 1024 };
-  const apl_array *first = parts->leading[0];
-  return parts->count == 1 && parts->rank == 2 && parts->axis == 1 && outline->shape[1] == 2 &&
-         first->count >= LONG_COLUMN && first->count == parts->last->count &&
-         outline->type != APL_BIT && apl_item_size(outline->type) <= 4;
-}
-
-static apl_array *interleave(apl_context *context, apl_array *left, apl_array *right,
-                             apl_type type) {
-  apl_array *rows = apl_new(context, type, 2, (int64_t[]){2, left->count});
-  bool copied = rows && apl_copy_run(context, rows, 0, left, 0, left->count) &&
-                apl_copy_run(context, rows, left->count, right, 0, right->count);
-  apl_array *result = copied ? apl_transpose(context, rows) : NULL;
-  apl_release(rows);
-  return result;
-}
-
 static apl_array *join(apl_context *context, const joining *parts) {
   outline outline;
   if (!survey(context, parts, &outline)) return NULL;
   for (int axis = 0; axis < parts->rank; axis++)
     if (outline.shape[axis] == 0)
       return apl_empty_like(context, outline.like, parts->rank, outline.shape);
-  if (suits_interleaving(parts, &outline))
-    return interleave(context, parts->leading[0], parts->last, outline.type);
   apl_array *result =
       (parts->with_room ? new_growing : apl_new)(context, outline.type, parts->rank, outline.shape);
   if (!result || !copy_parts(context, result, parts)) return apl_abandon(result);
