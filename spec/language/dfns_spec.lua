@@ -105,6 +105,8 @@ cases("error guards", {
     is = "'LENGTH ERROR' 'no'",
   },
   { "{x←⍎'1' ⋄ ⎕SIGNAL(⍵<x)/11 ⋄ ⍵}3", "3" },
+  { "{0::⍳⍵ ⋄ ⎕IO←0 ⋄ ÷0}2", "1 2" },
+  { "({⎕IO←0 ⋄ 0::⍳⍵ ⋄ ⎕IO←1 ⋄ ÷0}2),⎕IO", "0 1 1" },
   { "'bad input'⎕SIGNAL 11", fails = "DOMAIN ERROR: bad input" },
   { "{6::'none' ⋄ nothing}0", "none" },
   { "{2::'syntax' ⋄ ⍎'1+'}0", "syntax" },

@@ -109,6 +109,16 @@ return function(workspace, runtime, engine)
     end,
   }
 
+  --- The present values of the settings that some running dfn has made local.
+  ---@return table<string, any>
+  function workspace.local_settings()
+    local values = {}
+    for name in pairs(workspace.shadowed) do
+      values[name] = ALL_SETTINGS[name] and engine.get(name)
+    end
+    return values
+  end
+
   --- A value that restores system variables when it is closed.
   ---@param names table<string, boolean>
   ---@param all boolean? whether to add all the usual ones

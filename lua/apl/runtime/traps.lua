@@ -117,7 +117,7 @@ return function(workspace, runtime, engine)
     return caught
   end
 
-  --- An error guard. Its expression sees the dfn's names as they were when it was set.
+  --- An error guard. Its expression sees the dfn's names and settings as they were when it was set.
   ---@param codes apl.Value
   ---@param frame apl.Scope?
   ---@param rest function
@@ -129,6 +129,7 @@ return function(workspace, runtime, engine)
     for key, value in next, frame or before do
       before[key] = Own(value)
     end
+    local settings = workspace.shadowed and workspace.local_settings()
     local succeeded, outcome, shy = runtime.Protect(rest)
     if succeeded then
       for _, value in next, before do
@@ -143,6 +144,9 @@ return function(workspace, runtime, engine)
     end
     for key, value in next, before do
       frame[key] = value
+    end
+    for name, value in pairs(settings or {}) do
+      workspace.set(name, value)
     end
     return handle()
   end
