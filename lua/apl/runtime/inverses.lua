@@ -34,6 +34,10 @@ local SELF_APPLIED =
 local OUTER_RIGHT = "{(⊂⊃⍺)⍺⍺¨((≢⍴⍺)⍴⎕IO)⌷⍵}"
 local OUTER_LEFT = "{(⊂⊃⍺)⍺⍺¨((≢⍴⍺)⍴⎕IO)⌷⍤(≢⍴⍺)⊢⍵}"
 
+--- Of f⍤k, given the inverse of f on the same cells, which serves only if f keeps their rank.
+local SAME_CELLS = "{⍺←⊢ ⋄ x←⍺ ⍺⍺ ⍵ ⋄ (⍴⍵)≡⍴⍺ ⍵⍵ x:x ⋄ "
+  .. "'the function has no known inverse at this rank'⎕SIGNAL 11}"
+
 ---@param value any
 ---@return boolean
 local function is_function(value) return type(value) == "function" end
@@ -53,7 +57,11 @@ end
 
 function RULES.Rank(workspace, form, dyadic)
   if is_function(form[2]) then return RULES.Atop(workspace, form, dyadic) end
-  return workspace.environment.Rank(inverse(workspace, form[1], dyadic), form[2])
+  local Rank = workspace.environment.Rank
+  return workspace.builtin(SAME_CELLS)(
+    Rank(inverse(workspace, form[1], dyadic), form[2]),
+    Rank(form[1], form[2])
+  )
 end
 
 function RULES.Compose(workspace, form, dyadic)
