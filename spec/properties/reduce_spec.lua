@@ -36,6 +36,9 @@ describe("reduce", function()
   on_shapes([[(+/⍵)≡⊢/+\⍵]], REALS, large)
   on_shapes("(+⌿⍵)≡⊢⌿+⍀⍵", REALS, large)
   on_shapes([[((⌈/⍵)≡⊢/⌈\⍵)∧(⌊⌿⍵)≡⊢⌿⌊⍀⍵]], REALS, large)
+  on_shapes("((+/⍵)(⌈/⍵)(⌊/⍵)(×/⍵))≡(+⌿m)(⌈⌿m)(⌊⌿m)(×⌿m←⍉⍵)", { "int8", "int16" },
+            { { 5003, 1 }, { 5003, 2 }, { 3001, 3 }, { 70, 4 }, { 2000, 8 }, { 99, 9 } })
+  on_shapes("(⍵-[1]⊣/⍵)≡⍵-(⊃⌽⍴⍵)/⍪⊣/⍵", REALS, { { 9001, 2 }, { 9001, 3 }, { 3001, 7 } })
   on_shapes("((≠/⍵)≡2|+/⍵)∧(≠⌿⍵)≡2|+⌿⍵", { "bit" }, large)
 
   it("adds floats in an order that the number of threads does not change", function()

@@ -1,7 +1,8 @@
 /* The driver of folds. A pass cuts the items into units, each of which gives a run of totals; where
  * that leaves more than one total for a result, the totals are folded in the same way.
  *
- *  - Rows up to a block long: a unit is as many whole rows as can be read at once.
+ *  - Rows up to a block long: a unit is as many whole rows as can be read at once. Very short
+ *    rows of narrow integers are transposed in the cache, and folded as columns.
  *  - Longer rows: a unit is a segment of one row, folded block by block.
  *  - Columns: a unit is a band of rows, at most a block wide. Narrow rows are first joined side by
  *    side into wide ones.
@@ -17,6 +18,7 @@
 #include "array/threads.h"
 #include "kernels/bit_fold.h"
 #include "kernels/convert.h"
+#include "kernels/move.h"
 #include "primitives/reduce/totals.h"
 
 enum {
@@ -92,6 +94,23 @@ static run fetch(fold_pass *pass, int worker, int64_t start, int64_t count, bloc
   return found;
 }
 
+static void fold_transposed(const fold_pass *pass, char *totals, const void *rows, int64_t count,
+                            int64_t length) {
+  block columns;
+  size_t size = apl_item_size(pass->type);
+  const apl_folder *folder = folder_for(pass, pass->type);
+  int64_t most = (int64_t)(sizeof columns / size) / length;
+  for (int64_t done = 0; done < count; done += most) {
+    int64_t width = apl_min(most, count - done);
+    apl_plane plane = {&columns,           rows, 0, done * length, {length, width, 1},
+                       {width, 1, length}, true};
+    char *part = totals + (size_t)done * apl_item_size(folder->total_type);
+    APL_KERNELS(pass->context, move)->copy(&plane, size);
+    folder->clear(part, width);
+    folder->columns(part, &columns, length, width, width);
+  }
+}
+
 static void fold_rows(fold_pass *pass, int worker, void *totals, int64_t start, int64_t count,
                       int64_t length) {
   block scratch;
@@ -100,6 +119,8 @@ static void fold_rows(fold_pass *pass, int worker, void *totals, int64_t start, 
   if (pass->type == APL_BIT)
     APL_KERNELS(pass->context, bit_fold)
         ->count_rows(totals, rows.items, rows.offset, count, length);
+  else if (pass->type <= APL_INT16 && length <= APL_SHORT_AXIS && count >= FEW)
+    fold_transposed(pass, totals, rows.items, count, length);
   else
     folder_for(pass, pass->type)->rows(totals, rows.items, count, length);
 }
@@ -279,6 +300,8 @@ static apl_array *fold(apl_context *context, apl_scalar_op op, fold_pass *pass, 
   apl_array *wrapped = run_pass(context, pass, op == APL_ADD ? type : APL_INT64, axis);
   uint64_t magnitude = pass->measured ? pass->magnitude : (uint64_t)1 << 31;
   if (!wrapped || (op == APL_ADD && (double)magnitude * (double)length < 0x1p62)) return wrapped;
+  if (op == APL_MULTIPLY && (double)length * (double)(8 * apl_item_size(type) - 1) < 63)
+    return wrapped;
   pass->measured = false;
   return apl_exact_or_rounded(context, wrapped, run_pass(context, pass, APL_FLOAT, axis));
 }

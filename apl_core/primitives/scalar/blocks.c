@@ -8,6 +8,7 @@
 #include "array/threads.h"
 #include "kernels/booleans.h"
 #include "kernels/convert.h"
+#include "kernels/replicate.h"
 #include "kernels/stretch.h"
 #include "primitives/scalar/plan.h"
 
@@ -21,6 +22,24 @@ enum {
 
 static size_t bytes_of(apl_type type, int64_t count) {
   return type == APL_BIT ? 8 * (size_t)apl_word_count(count) : (size_t)count * apl_item_size(type);
+}
+
+/* As the kernel, but where several runs fit a vector, the whole ones are made by shuffles. */
+static void stretch_items(const apl_context *context, char *target, const char *items, size_t size,
+                          int64_t first, int64_t repeat, int64_t count) {
+  enum { SHORT_RUN_BYTES = 16, MANY_RUNS = 256 };
+  const apl_stretch_kernels *kernels = APL_KERNELS(context, stretch);
+  if (repeat <= SHORT_RUN_BYTES / (int64_t)size && count >= MANY_RUNS * repeat) {
+    int64_t whole = (count - first) / repeat;
+    kernels->stretch(target, items, size, first, repeat, first);
+    APL_KERNELS(context, replicate)
+        ->repeat(size, target + (size_t)first * size, items + size, whole, repeat);
+    target += (size_t)(first + whole * repeat) * size;
+    items += (size_t)(1 + whole) * size;
+    count -= first + whole * repeat;
+    first = repeat;
+  }
+  kernels->stretch(target, items, size, first, repeat, count);
 }
 
 /* Writes a run of the pattern that does not pass the end of a cycle. */
@@ -39,9 +58,9 @@ static void gather_run(const apl_plan *plan, const apl_instruction *load, char *
     for (int64_t run = repeat - from % repeat; count > 0; at += run, count -= run, run = repeat)
       apl_fill_bits((uint64_t *)target, at, apl_min(run, count), apl_get_bit(data, item++));
   } else {
-    APL_KERNELS(plan->context, stretch)
-        ->stretch(target + (size_t)at * size, (const char *)data + (size_t)(from / repeat) * size,
-                  size, repeat - from % repeat, repeat, count);
+    stretch_items(plan->context, target + (size_t)at * size,
+                  (const char *)data + (size_t)(from / repeat) * size, size, repeat - from % repeat,
+                  repeat, count);
   }
 }
 
