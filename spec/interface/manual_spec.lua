@@ -229,13 +229,13 @@ describe("Lua mode", function()
   end)
 
   it("calls a Lua function by its global name", function()
-    local fraction = apl "2 cf 4"
+    local fraction = apl "2 cf 3"
     assert.error_matches(fraction, "cf has no value")
-    _G.cf = function(right, left) return left + 1 / right end
-    assert.are.equal(2.25, fraction())
+    _G.cf = function(right, left) return right + 1 / left end
+    assert.are.equal(3.5, fraction())
     apl "cf←cf"()
     _G.cf = nil
-    assert.is_near(math.exp(1), apl "cf/2 1 2 1 1 4 1 1 6 1 1 8"(), 1e-7)
+    assert.is_near(2.718281835206, apl "cf⍨/2 1 2 1 1 4 1 1 6 1 1 8"(), 1e-12)
   end)
 
   it("has three namespaces", function()

@@ -298,7 +298,7 @@ describe("a stream", function()
   it("keeps to the limits when it is endless", function()
     for _, source in ipairs { "+/⍵", "1↑1e15↓⍵", "¯1↑⍵" } do
       local stream, record = watched()
-      fails("TIMEOUT", apl.new { seconds = 0.01 }(source), stream)
+      fails("TIMEOUT", apl.new { seconds = 0.3 }(source), stream)
       assert.are.equal(1, record.closed)
     end
     for _, source in ipairs { "⎕COLLECT ⍵", "¯1e15↑⍵", "+/⍵+1e15↓⍵" } do
