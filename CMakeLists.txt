@@ -193,6 +193,10 @@ if(CMAKE_C_COMPILER_ID STREQUAL Clang AND APL_SANITIZE MATCHES address)
     add_test(NAME ${name} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
              COMMAND ${name} -seed=1 -print_funcs=0 -artifact_prefix=${PROJECT_BINARY_DIR}/ ${run})
   endforeach()
+  if(APL_LUA)
+    add_test(NAME random_programs WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
+             COMMAND lua-apl spec/fuzz/generate.lua 3 1)
+  endif()
 endif()
 
 include(rockspec/install.cmake)

@@ -133,7 +133,8 @@ describe("every wrong type #once", function()
       workspace.register("f", print, { operands = value, help = value })
     end,
     ["the options of new"] = function(value)
-      for option in ("globals memory seconds output threads strings writable"):gmatch "%a+" do
+      local options = "globals memory seconds output threads strings numbers precision writable"
+      for option in options:gmatch "%a+" do
         assert(not complaint(function() return apl.new { [option] = value } "a" end), option)
       end
     end,
