@@ -203,9 +203,26 @@ APL_MOVE_TEMPLATE void scatter_items(size_t size, void *target, const int64_t *p
     apl_move_item(size, target, positions[i], values, first + i * step);
 }
 
+/* The order does not matter, so four parts take turns: neighbours in one part often share a word,
+ * and would wait for each other. */
+static void scatter_one_bit(uint64_t *words, const int64_t *positions, int64_t count, bool bit) {
+  int64_t part = (count + 3) / 4;
+  for (int64_t start = 0; start < part; start++)
+#pragma GCC unroll 4
+    for (int k = 0; k < 4; k++) {
+      int64_t position = positions[apl_min(start + k * part, count - 1)];
+      if (bit)
+        words[position >> 6] |= (uint64_t)1 << (position & 63);
+      else
+        words[position >> 6] &= ~((uint64_t)1 << (position & 63));
+    }
+}
+
 static void scatter(size_t size, void *target, const int64_t *positions, int64_t count,
                     const void *values, int64_t first, int64_t step) {
-  if (size == 0)
+  if (size == 0 && step == 0)
+    scatter_one_bit(target, positions, count, apl_get_bit(values, first));
+  else if (size == 0)
     for (int64_t i = 0; i < count; i++) {
       uint64_t *word = (uint64_t *)target + (positions[i] >> 6);
       uint64_t bit = apl_get_bit(values, first + i * step);

@@ -28,6 +28,8 @@ end)
 describe("assignment, against one item at a time", function()
   local vectors = { ranks = { 1 }, left = "same shape" }
   local setup = SEED .. "a←b←⍵ ⋄ v←⍺ ⋄ i←?(≢⍵)⍴≢⍵ ⋄ "
+  property("i←⍸⌽⍵ ⋄ set←clear←⍵ ⋄ set[i]←1 ⋄ clear[i]←0 ⋄ set clear≡(⍵∨⌽⍵)(⍵>⌽⍵)",
+           { types = { "bit" }, ranks = { 1 } })
   property(setup .. "a[i]←v ⋄ _←{b[⍵⌷i]←⍵⌷v ⋄ ⍵+1}⍣(≢i)⊢1 ⋄ a≡b", vectors)
   local modified = setup .. "a[i]%s←v ⋄ _←{b[⍵⌷i]←b[⍵⌷i]%s⍵⌷v ⋄ ⍵+1}⍣(≢i)⊢1 ⋄ a≡b"
   for op in ("+ - × ⌈ ⌊ >"):gmatch "%S+" do
