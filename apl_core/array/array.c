@@ -171,7 +171,9 @@ __attribute__((noinline)) static void release_holder(apl_array *array) {
   while (dead) {
     apl_array *boxed = dead;
     dead = boxed->owner;
-    for (int64_t i = apl_max(boxed->count, 1); i-- > 0;) drop(apl_boxes(boxed)[i], &dead);
+    apl_array **items = apl_boxes(boxed);
+    for (int64_t i = apl_max(boxed->count, 1); i-- > 0;)
+      if (items[i]) drop(items[i], &dead); /* stopped work leaves many slots empty */
     apl_free(boxed->context, boxed);
   }
 }

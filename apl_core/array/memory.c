@@ -22,7 +22,7 @@ enum {
   CACHE_FLOOR = 64 << 20,    /* the cache may always hold this much */
   CACHE_CEILING = 512 << 20, /* and never more than this, or than is live */
   HUGE_PAGE = 2 << 20,
-  ZEROING_STEP = 1 << 22
+  BYTES_BETWEEN_POLLS = 1 << 22
 };
 
 /* The class of a size, which is rounded up to the class's size. */
@@ -160,8 +160,8 @@ void *apl_allocate(apl_context *context, int64_t count, size_t size) {
 void *apl_allocate_zeroed(apl_context *context, int64_t count, size_t size) {
   char *block = apl_allocate(context, count, size);
   size_t bytes = block ? (size_t)count * size : 0;
-  for (size_t done = 0; done < bytes; done += ZEROING_STEP) {
-    size_t step = bytes - done < ZEROING_STEP ? bytes - done : ZEROING_STEP;
+  for (size_t done = 0; done < bytes; done += BYTES_BETWEEN_POLLS) {
+    size_t step = bytes - done < BYTES_BETWEEN_POLLS ? bytes - done : BYTES_BETWEEN_POLLS;
     if (!apl_poll(context, (int64_t)step / 8)) {
       apl_free(context, block);
       return NULL;
@@ -211,7 +211,15 @@ void *apl_reallocate(apl_context *context, void *block, int64_t count, size_t si
   if (!larger || !block) return larger;
   size_t old_size = apl_block_size(block);
   size_t new_size = (size_t)count * size;
-  memcpy(larger, block, old_size < new_size ? old_size : new_size);
+  size_t bytes = old_size < new_size ? old_size : new_size;
+  for (size_t done = 0; done < bytes; done += BYTES_BETWEEN_POLLS) {
+    size_t step = bytes - done < BYTES_BETWEEN_POLLS ? bytes - done : BYTES_BETWEEN_POLLS;
+    if (!apl_poll(context, (int64_t)step / 8)) {
+      apl_free(context, larger);
+      return NULL;
+    }
+    memcpy((char *)larger + done, (const char *)block + done, step);
+  }
   apl_free(context, block);
   return larger;
 }
