@@ -164,7 +164,7 @@ foreach(source ${test_sources})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT TSAN_OPTIONS=die_after_fork=0)
 endforeach()
 
-if(APL_LUA)
+if(TARGET states_test)
   target_compile_definitions(states_test PRIVATE APL_PACKAGE="${PROJECT_SOURCE_DIR}/lua"
                                                  APL_MODULE="${PROJECT_BINARY_DIR}/?.so")
   target_include_directories(states_test SYSTEM PRIVATE ${LUA_INCLUDE_DIR})
