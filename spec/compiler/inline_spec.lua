@@ -22,6 +22,9 @@ local NUMBERS = {
   (1 << 30) - 1,
   1 << 30,
   2 ^ 30 - 2 ^ -22,
+  -(1 << 30),
+  2 ^ 29 - 2 ^ -20,
+  (1 << 60) - 1,
   1 << 40,
   2 ^ 52,
   1 << 53,
@@ -39,7 +42,7 @@ local NUMBERS = {
 }
 local DYADIC =
   { "+", "-", "×", "÷", "|", "⌈", "⌊", "=", "≠", "<", "≤", "≥", ">", "∧", "∨", "*" }
-local MONADIC = { "-", "|", "×", "⌊", "⌈", "~", "×⍨", "÷" }
+local MONADIC = { "⌊2÷⍨", "⌊7÷⍨", "-", "|", "×", "⌊", "⌈", "~", "×⍨", "÷" }
 local LEAVES =
   { "⍵", "⍺", "⍵", "⍺", "2", "0", "1", "0.5", "¯3", "48271", "2147483647", "(⊃⍵)" }
 
@@ -53,6 +56,7 @@ end
 local function outcome(f, right, left)
   local succeeded, result = pcall(f, right, left)
   if not succeeded then return result:match "^[%u ]+" end
+  if math.type(result) == "integer" then return result .. ", an integer" end
   return result ~= result and "NaN" or type(result) == "number" and result or tostring(result)
 end
 
@@ -62,6 +66,31 @@ it("inline arithmetic agrees with the core", function()
     local source = expression(random, random(4))
     local in_core, inline = apl(source), apl(("⍺{%s}⍵"):format(source))
     for _ = 1, 40 do
+      local right, left = NUMBERS[random(#NUMBERS)], NUMBERS[random(#NUMBERS)]
+      local expected, found = outcome(in_core, right, left), outcome(inline, right, left)
+      if expected ~= found then
+        assert.are.equal(expected, found, ("%s with ⍵=%q ⍺=%q"):format(source, right, left))
+      end
+    end
+  end
+end)
+
+it("a dfn that calls itself agrees with one that does no arithmetic in Lua", function()
+  local random = generator(11)
+  local plain = apl.new()
+  local inside = require("apl.workspace").of(plain)
+  inside.inlining = false
+  local FORMS = {
+    "{n=3:⍺ ⋄ n+←1 ⋄ ⍵@:(#)∇# ⋄ (#)∇#}",
+    "{n=3:⍵ ⋄ n+←1 ⋄ ⍺@:# ⋄ ⍵@:⍺+(#)∇# ⋄ ⍵-⍺∇#}",
+    "{n=3:⍵ ⋄ n+←1 ⋄ ⍺←# ⋄ t←# ⋄ ⍵@:∇t ⋄ t∇#}",
+  }
+  for _ = 1, 300 do
+    local source = "n←0 ⋄ ⍺" .. FORMS[random(#FORMS)]
+      :gsub("#", function() return expression(random, random(3) - 1) end)
+      :gsub("@", function() return DYADIC[7 + random(6)] .. random(4) - 1 end) .. "⍵"
+    local in_core, inline = plain(source), apl.new()(source)
+    for _ = 1, 30 do
       local right, left = NUMBERS[random(#NUMBERS)], NUMBERS[random(#NUMBERS)]
       local expected, found = outcome(in_core, right, left), outcome(inline, right, left)
       if expected ~= found then

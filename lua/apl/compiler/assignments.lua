@@ -20,7 +20,7 @@ end
 function Generator:hold(operand)
   if operand.literal then return operand end
   local text = self:owned(operand)
-  local held = { text = text, atom = true, bits = operand.bits, array = operand.array }
+  local held = { text = text, atom = true, range = operand.range, array = operand.array }
   if not (operand.otherwise and text == operand.text) then held = self:spill(held) end
   held.borrowed = true
   return held
@@ -37,8 +37,8 @@ function Generator:set(variable, operand)
   self:emit("%s=%s", place, self:owned(operand, old))
   if variable.storage == "outer" then return end
   variable.array = operand.array
-  variable.bits = is_local and self.linear and operand.bits or nil
-  variable.holding = is_local and not variable.bits
+  variable.range = is_local and self.linear and operand.range or nil
+  variable.holding = is_local and not variable.range
 end
 
 ---@type table<string, fun(generator: apl.Generator, target: apl.Node, operand: apl.Operand)>
@@ -121,7 +121,7 @@ function STORE.pattern(generator, target, operand, modifier)
     generator:store(inner, generator:call(inner.position, "Item", { held, tostring(i) }), modifier)
     generator.top = mark
   end
-  if not held.bits then generator:emit("Free(%s)", held.text) end
+  if not held.range then generator:emit("Free(%s)", held.text) end
 end
 
 --- Replaces the value in a place by `change(text of the value)`, which must be an owned value.
@@ -156,7 +156,7 @@ function Generator:update(place, change)
     through(self.scope, variable.name)
     self:emit "end"
   end
-  variable.bits, variable.holding = nil, variable.storage == "local"
+  variable.range, variable.holding = nil, variable.storage == "local"
 end
 
 --- name f←value
@@ -310,7 +310,7 @@ function Generator:assign(node, wanted, whole_statement)
   local held = node.class == "array" and self:hold(operand) or self:atom(operand)
   held.of_any_class = operand.of_any_class
   self:store(target, held, node.modifier)
-  if node.class ~= "array" or held.bits then return held end
+  if node.class ~= "array" or held.range then return held end
   return { text = self:moved(held), array = held.array, depth = 2 }
 end
 

@@ -4,6 +4,7 @@ local errors = require "apl.errors"
 local Generator = require "apl.compiler.generator"
 local idioms = require "apl.compiler.idioms"
 local nodes = require "apl.compiler.nodes"
+local ranges = require "apl.compiler.ranges"
 local scopes = require "apl.scopes"
 
 local VALUE = Generator.VALUE
@@ -54,15 +55,11 @@ function VALUE.literal(generator, node)
       array = true,
     }
   end
-  local bits = 0
-  while bits < 64 and math.abs(value + 0.0) >= 2.0 ^ bits do
-    bits = bits + 1
-  end
   return {
     text = Generator.number_text(value),
     atom = true,
     literal = value,
-    bits = bits < 64 and bits or math.huge,
+    range = ranges.of(value),
   }
 end
 
@@ -120,7 +117,7 @@ function VALUE.name(generator, node)
     atom = text == variable.text,
     borrowed = is_array,
     variable = variable,
-    bits = variable.bits,
+    range = variable.range,
     array = variable.array,
   }
   if node.fallback or variable.may_vanish then
@@ -205,6 +202,26 @@ local function name_of(entry, dyadic)
   return (dyadic and entry.dyadic or entry.monadic or entry.dyadic).name
 end
 
+--- The conditions under which the running version can serve a call of itself, with no check on
+--- entry; nil if it never can. An argument that they mention is made an atom.
+---@param arguments apl.Operand[]
+---@return string[]?
+function Generator:conditions_to_recur(arguments)
+  local wanted = self.linear and self.direct and { self.direct["⍵"], self.direct["⍺"] }
+  if not wanted or #wanted ~= #arguments then return nil end
+  local proven, tests = true, {}
+  for i, argument in ipairs(arguments) do
+    if argument.array then return nil end
+    proven = proven and argument.range and ranges.includes(wanted[i], argument.range)
+  end
+  for i, argument in ipairs(proven and {} or arguments) do
+    arguments[i] = self:atom(argument)
+    ranges.demand(tests, arguments[i].text, argument.range, wanted[i])
+  end
+  self.needs_integers = true
+  return tests
+end
+
 --- The function, the right argument and any left argument of a call.
 ---@param node apl.Node
 ---@return string callee
@@ -243,7 +260,14 @@ function VALUE.call(generator, node)
   end
   local result = generator:idiom(node) or generator:scalar_run(node)
   if result then return result end
-  result = generator:call(node.position, generator:call_parts(node))
+  local callee, arguments = generator:call_parts(node)
+  local tests = callee == "self" and generator:conditions_to_recur(arguments)
+  if tests then
+    generator.calls_again = true
+    callee = tests[1] and ("(%s and again or entry)"):format(table.concat(tests, " and "))
+      or "again"
+  end
+  result = generator:call(node.position, callee, arguments)
   if name == "Execute" then
     result.any, result.text = result.text, generator:call(node.position, "Array", { result }).text
   end

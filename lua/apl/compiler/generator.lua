@@ -11,9 +11,10 @@
 ---@field atom boolean? whether it is a literal or a Lua variable, and so costs nothing to repeat
 ---@field borrowed boolean? whether something else owns it, or may
 ---@field variable apl.Variable? that it reads
----@field bits number? it is surely a number, of magnitude below 2^bits
+---@field range apl.Range? if it is surely a number
 ---@field array boolean? it is unlikely to be a number
 ---@field test string? for a 0 or 1, a Lua condition that says which
+---@field narrows apl.Narrowing? what that condition tells of a variable
 ---@field native boolean? it is a call into the core
 ---@field any string? the call with no check that it gives an array
 ---@field of_any_class boolean?
@@ -42,13 +43,13 @@
 ---@field weight integer about how much plain Lua one pass through the body can run
 ---@field variables apl.Variable[] those in Lua locals
 ---@field may_recur boolean? whether it calls code that could call it again
+---@field direct table<string, apl.Range>? of the arguments, if the version checks those itself
+---@field needs_integers boolean? whether the code relies on an argument's being an integer
+---@field loops_back boolean? whether it goes to the label `top`
+---@field calls_again boolean? whether it calls `again`, which is itself without that check
 ---@field linear boolean whether statements run once and in order
 local Generator = {}
 Generator.__index = Generator
-
---- Numbers below this in magnitude are *small*: arithmetic on two cannot overflow, and tolerance
---- cannot reach from one whole number to the next.
-Generator.SMALL_BITS = 30
 
 --- What is less than this is a number. Ownership is for arrays, so such a test can save a call.
 local NUMBER = tostring(1 << 62)
@@ -131,7 +132,7 @@ local function in_register(operand, register)
     text = register,
     atom = true,
     borrowed = operand.borrowed,
-    bits = operand.bits,
+    range = operand.range,
     array = operand.array,
   }
 end
@@ -215,20 +216,11 @@ function Generator:perform(position, callee, operands)
   self:emit("%s", self:call(position, callee, operands).text)
 end
 
---- The Lua condition that an atom is a number of less than this many bits, or else a small one.
----@param text string
----@param bits integer?
----@return string
-function Generator.is_small(text, bits)
-  local bound = 1 << (bits or Generator.SMALL_BITS)
-  return ("%s<%d and %s>-%d"):format(text, bound, text, bound)
-end
-
 --- An operand as one that nothing else owns.
 ---@param operand apl.Operand
 ---@return apl.Operand
 function Generator:temporary(operand)
-  if not operand.borrowed or operand.bits then return operand end
+  if not operand.borrowed or operand.range then return operand end
   if self.inlining and operand.atom and not operand.array then
     return {
       text = ("(%s<%s and %s or Share(%s))"):format(
@@ -251,7 +243,7 @@ end
 ---@param old string? what the variable held, to be freed
 ---@return string
 function Generator:owned(operand, old)
-  if operand.bits then return operand.text end
+  if operand.range then return operand.text end
   local arguments = old and "," .. old or ""
   local otherwise = operand.otherwise
   if otherwise and otherwise.line == #self.lines and not operand.borrowed then

@@ -4,24 +4,38 @@
 --- between numbers less than 1 apart, and then the rule asks the core.
 
 local Generator = require "apl.compiler.generator"
+local ranges = require "apl.compiler.ranges"
 
 ---@class apl.Rule
----@field bits number the largest argument that it accepts
----@field total_bits number? of both arguments together, if a small one leaves more for the other
----@field once boolean? whether it mentions each argument only once
+---@field bound number the largest argument that it accepts
+---@field product number? a bound on both arguments multiplied, so a small one leaves the other more
+---@field once boolean? whether it mentions each argument only once, and cannot fail
 ---@field applies (fun(right: apl.Operand, left: apl.Operand?): any)? if not to all numbers
+---@field on_integers apl.Rule? a quicker one, for arguments that are sure to be integers
 ---@field make fun(right: apl.Operand, left: apl.Operand?, slow: string): apl.Operand
 
----@param bits number
----@param format string
----@param ... string
+--- The range of a variable where a condition holds, and where it does not.
+---@alias apl.Narrowing { variable: apl.Variable, if_true: apl.Range, if_false: apl.Range }
+
+local magnitude = ranges.magnitude
+
+local EXACT = 2 ^ 31 -- up to here, tolerance cannot reach from one whole number to the next
+
+---@param range apl.Range
+---@param format string in which $w and $a are the arguments, and $s is the call of the core
+---@param right apl.Operand
+---@param left apl.Operand?
+---@param slow string?
 ---@return apl.Operand
-local function number(bits, format, ...) return { text = format:format(...), bits = bits } end
+local function number(range, format, right, left, slow)
+  local text = format:gsub("%$(.)", { w = right.text, a = left and left.text, s = slow })
+  return { text = text, range = range }
+end
 
 ---@param test string
 ---@return apl.Operand
 local function boolean(test)
-  return { text = ("(%s and 1 or 0)"):format(test), test = test, bits = 1 }
+  return { text = ("(%s and 1 or 0)"):format(test), test = test, range = ranges.TRUTH }
 end
 
 --- A condition that holds if `high`, when it is the greater, may be within tolerance of `low`.
@@ -80,17 +94,48 @@ local function equal(left, right)
   )
 end
 
----@param make fun(right: apl.Operand, left: apl.Operand): string
+--- What `low≤high`, or with a gap of 1 `low<high`, tells of an integer variable beside a literal.
+---@param low apl.Operand
+---@param high apl.Operand
+---@param gap integer
+---@return apl.Narrowing?
+local function narrowing(low, high, gap)
+  local subject = low.literal and high or high.literal and low
+  if not (subject and subject.variable) or magnitude(subject.range) > EXACT then return nil end
+  local last = low.literal and low.literal + (gap - 1.0) or high.literal - (gap + 0.0)
+  local below = ranges.intersection(subject.range, ranges.new(-math.huge, last))
+  local above = ranges.intersection(subject.range, ranges.new(last + 1, math.huge))
+  if below.low > below.high or above.low > above.high then return nil end
+  return {
+    variable = subject.variable,
+    if_true = subject == low and below or above,
+    if_false = subject == low and above or below,
+  }
+end
+
+---@param operator string in Lua
+---@param tolerant fun(right: apl.Operand, left: apl.Operand): string
 ---@return apl.Rule
-local function comparison(make)
-  return { bits = 31, make = function(right, left) return boolean(make(right, left)) end }
+local function comparison(operator, tolerant)
+  local function exact(right, left)
+    local result = boolean(("(%s%s%s)"):format(left.text, operator, right.text))
+    local gap = #operator == 1 and 1 or 0
+    result.narrows = operator:find "<" and narrowing(left, right, gap)
+      or operator:find ">" and narrowing(right, left, gap)
+    return result
+  end
+  return {
+    bound = EXACT,
+    make = function(right, left) return boolean(tolerant(right, left)) end,
+    on_integers = { bound = math.huge, once = true, make = exact },
+  }
 end
 
 ---@param format string of the two tests
 ---@return apl.Rule
 local function logical(format)
   return {
-    bits = 1,
+    bound = 1,
     once = true,
     applies = function(right, left) return right.test and (not left or left.test) end,
     make = function(right, left) return boolean(format:format(right.test, left and left.test)) end,
@@ -98,129 +143,169 @@ local function logical(format)
 end
 
 ---@param operator string
+---@param bound number
+---@param apply fun(left: number, right: number): number
 ---@return apl.Rule
-local function sum(operator)
+local function arithmetic(operator, bound, apply)
   return {
-    bits = 61,
+    bound = bound,
     once = true,
     make = function(right, left)
-      return number(
-        math.max(right.bits, left.bits) + 1,
-        "(%s%s%s)",
-        left.text,
-        operator,
-        right.text
-      )
+      local range = ranges.through(apply, left.range, right.range)
+      return number(range, "($a" .. operator .. "$w)", right, left)
     end,
   }
 end
 
 ---@param operator string
+---@param apply fun(left: number, right: number): number
 ---@return apl.Rule
-local function extreme(operator)
+local function extreme(operator, apply)
+  local function picking(format)
+    return function(right, left)
+      local range = ranges.through(apply, left.range, right.range)
+      return number(range, (format:gsub("<", operator)), right, left)
+    end
+  end
   return {
-    bits = 53,
-    make = function(right, left)
-      local a, w = left.text, right.text
-      local text = ("%s%s%s and %s+%s*0 or %s+%s*0"):format(a, operator, w, a, w, w, a)
-      return number(math.max(right.bits, left.bits), "(%s)", text) -- a float, if either is
-    end,
+    bound = 2 ^ 53,
+    make = picking "($a<$w and $a+$w*0 or $w+$a*0)", -- a float, if either is
+    on_integers = { bound = math.huge, make = picking "($a<$w and $a or $w)" },
   }
 end
 
+--- ⌊ or ⌈, which leave to the core a number that tolerance might round the other way.
+---@param format string
+---@return apl.Rule
+local function rounding(format)
+  return {
+    bound = EXACT,
+    make = function(right, _, slow)
+      local range = ranges.new(right.range.low // 1, right.range.high // 1 + 1, true)
+      return number(range, format, right, nil, slow)
+    end,
+    on_integers = {
+      bound = math.huge,
+      once = true,
+      make = function(right) return number(right.range, "($w)", right) end,
+    },
+  }
+end
+
+--- By library name. Two names together stand for a monadic function of the other's result.
 ---@type table<string, apl.Rule>
 local RULES = {
-  Add = sum "+",
-  Sub = sum "-",
-  Max = extreme ">",
-  Min = extreme "<",
-  TestEq = comparison(function(right, left) return equal(left, right) end),
-  TestNE = comparison(function(right, left) return "not" .. equal(left, right) end),
-  TestLE = comparison(function(right, left) return at_most(left, right) end),
-  TestGT = comparison(function(right, left) return "not" .. at_most(left, right) end),
-  TestGE = comparison(function(right, left) return at_most(right, left) end),
-  TestLT = comparison(function(right, left) return "not" .. at_most(right, left) end),
+  Add = arithmetic("+", 2 ^ 61, function(left, right) return left + right end),
+  Sub = arithmetic("-", 2 ^ 61, function(left, right) return left - right end),
+  Mul = arithmetic("*", 2 ^ 31, function(left, right) return left * right end),
+  Max = extreme(">", math.max),
+  Min = extreme("<", math.min),
+  Floor = rounding "(($w+($w>=0 and $w or -$w)*2^-30)//1==$w//1 and $w//1|0 or $s)",
+  Ceil = rounding "((($w>=0 and $w or -$w)*2^-30-$w)//1==-$w//1 and -(-$w//1|0) or $s)",
+  TestEq = comparison("==", function(right, left) return equal(left, right) end),
+  TestNE = comparison("~=", function(right, left) return "not" .. equal(left, right) end),
+  TestLE = comparison("<=", function(right, left) return at_most(left, right) end),
+  TestGT = comparison(">", function(right, left) return "not" .. at_most(left, right) end),
+  TestGE = comparison(">=", function(right, left) return at_most(right, left) end),
+  TestLT = comparison("<", function(right, left) return "not" .. at_most(right, left) end),
   And = logical "(%s and %s)",
   Or = logical "(%s or %s)",
   Not = logical "not(%s)",
 }
 
-RULES.Mul = {
-  bits = 31,
-  total_bits = 62,
-  once = true,
-  make = function(right, left)
-    return number(right.bits + left.bits, "(%s*%s)", left.text, right.text)
-  end,
-}
+RULES.Mul.product = 2 ^ 62
 
 RULES.Pow = {
-  bits = 31,
-  applies = function(right) return right.literal == 2 end,
-  make = function(_, left) return number(2 * left.bits, "(%s*%s)", left.text, left.text) end,
+  bound = 2 ^ 31,
+  applies = function(right) return right.literal == 2 and right.range.integer end,
+  make = function(_, left)
+    return number(ranges.new(0, magnitude(left.range) ^ 2, left.range.integer), "($w*$w)", left)
+  end,
 }
 
---- Integers that divide exactly give an integer.
+--- Integers that divide exactly give an integer. Division by 0 is left to the core.
+---@param format string
+---@param range apl.Range for a divisor of less than 1
+---@param right apl.Operand
+---@param left apl.Operand
+---@param slow string
+---@return apl.Operand
+local function quotient(format, range, right, left, slow)
+  if right.range.low < 1 then
+    return number(range, "($w~=0 and " .. format .. " or $s)", right, left, slow)
+  end
+  local most = magnitude(left.range) / right.range.low
+  return number(ranges.new(left.range.low < 0 and -most or 0, most), format, right, left)
+end
+
 RULES.Div = {
-  bits = 31,
-  make = function(right, left, slow)
-    local quotient = left.text .. "/" .. right.text
-    local text = ("(%s//1==%s and %s//%s or %s)"):format(
-      quotient,
-      quotient,
-      left.text,
-      right.text,
-      quotient
-    )
-    if right.literal and math.abs(right.literal) >= 1 then return number(left.bits, "%s", text) end
-    return number(math.huge, "(%s~=0 and %s or %s)", right.text, text, slow)
-  end,
+  bound = 2 ^ 31,
+  make = function(...) return quotient("($a/$w//1==$a/$w and $a//$w or $a/$w)", ranges.ANY, ...) end,
+  on_integers = {
+    bound = 2 ^ 62,
+    make = function(right, left, slow)
+      local range = ranges.within(math.max(1, magnitude(left.range)))
+      return quotient("($a%$w==0 and $a//$w or $a/$w)", range, right, left, slow)
+    end,
+  },
+}
+
+RULES.FloorDiv = {
+  applies = function() return false end,
+  on_integers = {
+    applies = function(right, left)
+      return right.range.low >= 1 and math.max(magnitude(left.range), right.range.high) <= EXACT
+    end,
+    make = function(right, left)
+      local range = ranges.through(function(a, w) return a // w end, left.range, right.range)
+      return number(range, "($a//$w)", right, left)
+    end,
+  },
 }
 
 --- A whole remainder of a positive whole modulus is beyond the reach of tolerance.
 RULES.Mod = {
-  bits = 62,
+  bound = 2 ^ 62,
   make = function(right, left, slow)
-    local a, remainder = left.text, right.text .. "%" .. left.text
-    local positive = math.type(left.literal or 0.0) == "integer" and left.literal > 0
-    local check = positive and "" or ("%s>0 and %s//1==%s and "):format(a, a, a)
-    return number(
-      left.bits,
-      "(%s%s//1==%s and %s or %s)",
-      check,
-      right.text,
-      right.text,
-      remainder,
-      slow
-    )
+    if left.literal and left.range.integer and left.literal > 0 then
+      return number(ranges.new(0, left.literal), "($w//1==$w and $w%$a or $s)", right, left, slow)
+    end
+    local range = ranges.within(math.max(magnitude(left.range), magnitude(right.range)))
+    return number(range, "($a>0 and $a//1==$a and $w//1==$w and $w%$a or $s)", right, left, slow)
   end,
+  on_integers = {
+    bound = math.huge,
+    make = function(right, left)
+      if left.range.low >= 1 then
+        return number(ranges.new(0, left.range.high - 1, true), "($w%$a)", right, left)
+      end
+      local range = ranges.within(math.max(magnitude(left.range), magnitude(right.range)), true)
+      return number(range, "($a~=0 and $w%$a or $w)", right, left)
+    end,
+  },
 }
 
 RULES.Unm = {
-  bits = 62,
+  bound = 2 ^ 62,
   once = true,
-  make = function(right) return number(right.bits, "(-%s)", right.text) end,
+  make = function(right)
+    local range = right.range
+    return number(ranges.new(-range.high, -range.low, range.integer), "(-$w)", right)
+  end,
 }
 
 RULES.Abs = {
-  bits = 62,
+  bound = 2 ^ 62,
   make = function(right)
-    return number(right.bits, "(%s<0 and -%s or %s)", right.text, right.text, right.text)
+    local range = ranges.new(0, magnitude(right.range), right.range.integer)
+    return number(range, "($w<0 and -$w or $w)", right)
   end,
 }
 
 RULES.Sign = {
-  bits = 62,
+  bound = 2 ^ 62,
   make = function(right)
-    return number(1, "(%s>0 and 1 or %s<0 and -1 or 0)", right.text, right.text)
-  end,
-}
-
-RULES.Floor = {
-  bits = 31,
-  make = function(right, _, slow)
-    local w = right.text
-    return number(right.bits + 1, "(%s-%s//1<=0.5 and %s//1|0 or %s)", w, w, w, slow)
+    return number(ranges.within(1, true), "($w>0 and 1 or $w<0 and -1 or 0)", right)
   end,
 }
 

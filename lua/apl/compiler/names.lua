@@ -21,7 +21,7 @@ local scopes = require "apl.scopes"
 ---@field is_identity boolean? whether it is an ⍺ that was given ⊢
 ---@field by_name boolean? whether it is assigned through the scopes
 ---@field certain boolean? whether it has surely been assigned by now
----@field bits number? while generating: see apl.Operand
+---@field range apl.Range? while generating: see apl.Operand
 ---@field array boolean? whether it is known, or likely, not to hold a number
 ---@field holding boolean? while generating: whether it may own an array
 ---@field lent boolean? while generating: whether an assignment to it has served as a value

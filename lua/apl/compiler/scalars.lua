@@ -6,9 +6,10 @@
 
 local Generator = require "apl.compiler.generator"
 local nodes = require "apl.compiler.nodes"
+local ranges = require "apl.compiler.ranges"
 local RULES = require "apl.compiler.inline"
 
-local WIDE_BITS = 53 -- for a leaf that is only added or the like, as a running total is
+local WIDE = ranges.within(2 ^ 53) -- for a leaf that is only added or the like, as a running total is
 local MAX_STEPS = 15 -- so at most 16 leaves
 
 --- One scalar function in a run. Its arguments are leaves (from 1) or earlier steps (from -1).
@@ -137,6 +138,21 @@ local function fused(generator, chain, leaves)
   )
 end
 
+--- The rule for a function on these arguments, if there is one.
+---@param generator apl.Generator
+---@param name string
+---@param right apl.Operand
+---@param left apl.Operand?
+---@return apl.Rule?
+local function rule_for(generator, name, right, left)
+  local rule = RULES[name]
+  local function is_integer(operand) return operand.range and operand.range.integer end
+  if rule and rule.on_integers and is_integer(right) and is_integer(left or right) then
+    rule, generator.needs_integers = rule.on_integers, true
+  end
+  return rule and (not rule.applies or rule.applies(right, left)) and rule or nil
+end
+
 --- One step as Lua arithmetic, behind a test of any argument that might not be small enough.
 ---@param generator apl.Generator
 ---@param step apl.ChainStep
@@ -144,23 +160,24 @@ end
 ---@param left apl.Operand?
 ---@return apl.Operand
 local function inline_step(generator, step, right, left)
-  local rule, arguments = RULES[step.row.name], { right, left }
-  if not rule or rule.applies and not rule.applies(right, left) then
+  local rule, arguments = rule_for(generator, step.row.name, right, left), { right, left }
+  if not rule then
     return generator:spill(generator:call(step.position, step.row.name, arguments))
   end
   local real, checked, allowed = true, false, {}
   for i, argument in ipairs(arguments) do
-    local other = rule.total_bits and arguments[3 - i].bits or math.huge
-    allowed[i] = other < rule.bits and rule.total_bits - other or rule.bits
-    real, checked = real and argument.bits, checked or (argument.bits or math.huge) > allowed[i]
+    local other = rule.product and math.max(1, ranges.magnitude(arguments[3 - i].range))
+    allowed[i] = other and other < rule.bound and rule.product / other or rule.bound
+    real = real and argument.range
+    checked = checked or ranges.magnitude(argument.range) > allowed[i]
   end
   local tests, assumed, depth = {}, {}, 0
   for i, argument in ipairs(arguments) do
     if checked or not rule.once then arguments[i] = generator:atom(argument) end
     assumed[i], depth = arguments[i], math.max(depth, arguments[i].depth or 0)
-    if (argument.bits or math.huge) > allowed[i] then
-      tests[#tests + 1] = Generator.is_small(arguments[i].text, allowed[i])
-      assumed[i] = { text = arguments[i].text, bits = allowed[i] }
+    if ranges.magnitude(argument.range) > allowed[i] then
+      local text, wanted = arguments[i].text, ranges.within(allowed[i])
+      assumed[i] = { text = text, range = ranges.demand(tests, text, argument.range, wanted) }
     end
   end
   local slow = (checked or not rule.once)
@@ -168,7 +185,7 @@ local function inline_step(generator, step, right, left)
   local result = rule.make(assumed[1], assumed[2], slow)
   if checked then
     local text = ("(%s and %s or %s)"):format(table.concat(tests, " and "), result.text, slow)
-    result = { text = text, bits = real and math.huge or nil }
+    result = { text = text, range = real and (result.test and ranges.TRUTH or ranges.ANY) or nil }
   end
   result.depth = depth + 3
   -- A step that can fail is evaluated now, to keep its turn.
@@ -183,7 +200,14 @@ local function inline_steps(generator, chain, leaves)
   local values = table.move(leaves, 1, #leaves, 1, {})
   for i, step in ipairs(chain.steps) do
     if step.left == step.right then values[step.right] = generator:atom(values[step.right]) end
-    values[-i] = inline_step(generator, step, values[step.right], values[step.left])
+    local right, left, after = values[step.right], values[step.left], chain.steps[i + 1]
+    local pair = after and not after.left and after.right == -i and after.row.name .. step.row.name
+    local rule = pair and rule_for(generator, pair, right, left)
+    if rule then
+      values[-i - 1] = generator:spill(rule.make(right, left, ""))
+    elseif not values[-i] then
+      values[-i] = inline_step(generator, step, right, left)
+    end
   end
   return values[-#chain.steps]
 end
@@ -214,17 +238,16 @@ end
 local function inline_or_fuse(generator, chain, leaves, mark)
   local tests, numbers, narrow = {}, {}, {}
   for _, step in ipairs(chain.steps) do
-    if not RULES[step.row.name] or RULES[step.row.name].bits < WIDE_BITS then
+    if not RULES[step.row.name] or RULES[step.row.name].bound < WIDE.high then
       narrow[step.right], narrow[step.left or 0] = true, true
     end
   end
   for i, leaf in ipairs(leaves) do
     leaves[i] = generator:atom(leaf)
     numbers[i] = leaves[i]
-    if not leaf.bits then
-      local bits = narrow[i] and Generator.SMALL_BITS or WIDE_BITS
-      tests[#tests + 1] = Generator.is_small(leaves[i].text, bits)
-      numbers[i] = { text = leaves[i].text, atom = true, bits = bits }
+    if not leaf.range then
+      local text, wanted = leaves[i].text, narrow[i] and ranges.KINDS.small or WIDE
+      numbers[i] = { text = text, atom = true, range = ranges.demand(tests, text, nil, wanted) }
     end
   end
   if #tests == 0 then return inline_steps(generator, chain, numbers) end
@@ -235,7 +258,8 @@ local function inline_or_fuse(generator, chain, leaves, mark)
   local result = generator:spill(test and { text = test } or quick, mark)
   if test then slow = generator:call(chain.steps[#chain.steps].position, "Condition", { slow }) end
   generator:emit("else %s=%s end", result.text, slow.text)
-  local otherwise = quick.bits and not test and { line = #generator.lines, text = slow.text } or nil
+  local otherwise = quick.range and not test and { line = #generator.lines, text = slow.text }
+    or nil
   return {
     text = result.text,
     atom = true,

@@ -5,6 +5,7 @@
 local errors = require "apl.errors"
 local Generator = require "apl.compiler.generator"
 local nodes = require "apl.compiler.nodes"
+local ranges = require "apl.compiler.ranges"
 
 --- "discard", "exit", or a register, with another that receives whether the value is shy.
 ---@alias apl.Destination "discard"|"exit"|{ register: string, shy: string? }
@@ -45,10 +46,14 @@ end
 --- The Lua condition that a node's value is 1; any value but 0 or 1 is an error.
 ---@param node apl.Node
 ---@return string
+---@return apl.Narrowing?
 function Generator:test(node)
   node.is_condition = true
   local operand = self:value(node)
-  if operand.test then return operand.test end
+  if operand.test then return operand.test, operand.narrows end
+  if operand.range and ranges.includes(ranges.TRUTH, operand.range) then
+    return operand.text .. "==1"
+  end
   if operand.array or not self.inlining then
     return self:call(node.position, "Condition", { operand }).text
   end
@@ -67,7 +72,7 @@ function Generator:holdings()
   local texts = {}
   for _, variable in ipairs(self.variables) do
     local holding = variable.holding
-      or not self.linear and variable.class == "array" and not variable.bits
+      or not self.linear and variable.class == "array" and not variable.range
     texts[#texts + 1] = holding and variable.text or nil
   end
   return texts[1] and table.concat(texts, ",")
@@ -104,13 +109,29 @@ function Generator:is_tail_call(node)
     or false
 end
 
+--- Starts the body again with new arguments, if they pass the tests.
+---@param arguments apl.Operand[]
+---@param tests string[]
+function Generator:loop_back(arguments, tests)
+  local holdings, left = self:holdings(), arguments[2] and arguments[2].text or "nil"
+  self:emit(tests[1] and "if %s then" or "do", table.concat(tests, " and "))
+  if holdings then self:emit("Free(%s)", holdings) end
+  self:emit("_w,_a=%s,%s goto top end", arguments[1].text, left)
+  self.loops_back, self.left_at = true, not tests[1] and self.emitted or nil
+end
+
 ---@param node apl.Node
 function Generator:tail_call(node)
   local callee, arguments = self:call_parts(node)
   for i, argument in ipairs(arguments) do
     arguments[i] = self:outliving(argument)
   end
-  if self.localises then -- calling itself, it need not save the system variables again
+  local tests = callee == "self" and self:conditions_to_recur(arguments)
+  if tests then
+    self:loop_back(arguments, tests)
+    if not tests[1] then return end
+    callee = "entry"
+  elseif self.localises then -- calling itself, it need not save the system variables again
     callee = callee == "self" and "entry" or ("(%s==self and entry or %s)"):format(callee, callee)
   end
   self:leave(self:call(node.position, callee, arguments).text)
@@ -172,7 +193,7 @@ function Generator:discard(node)
     return self:assign(node, false, true)
   end
   local operand = self:results(node)
-  if self.body.shows or not (operand.bits and operand.atom) then
+  if self.body.shows or not (operand.range and operand.atom) then
     self:perform(node.position, self.body.shows and "Show" or "Discard", { operand })
   end
 end
@@ -240,11 +261,11 @@ end
 function Generator:on_a_branch(generate)
   local saved = {}
   for i, variable in ipairs(self.variables) do
-    saved[i] = { variable.holding, variable.bits, variable.array }
+    saved[i] = { variable.holding, variable.range, variable.array }
   end
   generate()
   for i, variable in ipairs(self.variables) do
-    variable.holding, variable.bits, variable.array = saved[i][1], saved[i][2], saved[i][3]
+    variable.holding, variable.range, variable.array = saved[i][1], saved[i][2], saved[i][3]
   end
 end
 
@@ -264,13 +285,19 @@ end
 
 ---@param step apl.Step
 function Generator:guard(step)
-  local mark = self.top
+  local mark, test, narrows = self.top, nil, nil
   for _, condition in ipairs(step.conditions) do
-    self:emit("if %s then", self:test(condition))
+    test, narrows = self:test(condition)
+    self:emit("if %s then", test)
     self.top = mark
   end
-  self:on_a_branch(function() self:end_list(step) end)
+  narrows = self.linear and narrows
+  self:on_a_branch(function()
+    if narrows then narrows.variable.range = narrows.if_true end
+    self:end_list(step)
+  end)
   self:emit("%s", ("end "):rep(#step.conditions))
+  if narrows and #step.conditions == 1 then narrows.variable.range = narrows.if_false end
 end
 
 --- Generates the inside of a Lua function that gives the body's result, with the label by which a

@@ -5,14 +5,15 @@ local errors = require "apl.errors"
 local Generator = require "apl.compiler.generator"
 local idioms = require "apl.compiler.idioms"
 local Names = require "apl.compiler.names"
+local ranges = require "apl.compiler.ranges"
 require "apl.compiler.expressions"
 require "apl.compiler.scalars"
 require "apl.compiler.assignments"
 require "apl.compiler.statements"
 require "apl.compiler.structures"
 
---- "number" is a small number, and "large" any other Lua number.
----@alias apl.Kind "number"|"large"|"array"|"function"
+--- For the kinds of number, see `ranges.KINDS`.
+---@alias apl.Kind "integer"|"small"|"long"|"number"|"array"|"function"
 
 ---@class apl.Version
 ---@field source apl.Source
@@ -20,13 +21,12 @@ require "apl.compiler.structures"
 ---@field sites table<integer, integer|integer[]> the source position of each line
 ---@field assumptions apl.Assumption[]
 ---@field generation string
----@field is_direct boolean? whether it checks the kinds of its arguments itself
+---@field direct table<string, apl.Range>? of the arguments, if it checks those itself
 ---@field run function for an expression, of its scope; otherwise it makes the function of (⍵, ⍺)
 
 local versions = {}
 
 local CHECKS_PER_LINE = 16
-local BITS = { number = Generator.SMALL_BITS, large = math.huge }
 local PIECE_BYTES = 4096
 
 --- Never run, but it widens a function's frame, so that endless recursion overflows Lua's stack
@@ -91,7 +91,7 @@ local function receive_arguments(generator, kinds, steps)
       )
     elseif variable and variable.class == "array" then
       variable.array = kinds[name] == "array"
-      variable.bits = BITS[kinds[name]]
+      variable.range = ranges.KINDS[kinds[name]]
       if owns and not variable.last_segment then
         generator:emit("Discard(%s) %s=nil", variable.text, variable.text)
       elseif owns and passes_through(variable, generator, steps) then
@@ -137,19 +137,35 @@ local function assumption_checks(generator, arguments)
   return lines
 end
 
---- The line by which a version that is called directly turns away arguments of other kinds.
+--- The ranges of the arguments, if they are all numbers that a comparison can tell from others.
 ---@param kinds table<string, apl.Kind>
+---@return table<string, apl.Range>?
+local function checkable_ranges(kinds)
+  local found = {}
+  for _, name in ipairs { "⍵", kinds["⍺"] and "⍺" } do
+    found[name] = ranges.KINDS[kinds[name]]
+    if ranges.magnitude(found[name]) == math.huge then return nil end
+  end
+  return found
+end
+
+--- The line by which a version that is called directly turns away arguments of other kinds.
+---@param generator apl.Generator
 ---@return string
-local function argument_check(kinds)
-  local left = kinds["⍺"] and "_a and " .. Generator.is_small "_a" or "not _a"
-  return ("if not(%s and %s) then return entry(_w,_a) end"):format(Generator.is_small "_w", left)
+local function argument_check(generator)
+  local tests = { generator.direct["⍺"] and "_a" or "not _a" }
+  for _, name in ipairs { "⍵", generator.direct["⍺"] and "⍺" } do
+    local range = generator.direct[name]
+    local wanted = generator.needs_integers and range or ranges.within(range.high)
+    ranges.demand(tests, generator.names.parameters[name].text, nil, wanted)
+  end
+  return ("if not(%s) then return entry(_w,_a) end"):format(table.concat(tests, " and "))
 end
 
 --- Wraps the generated statements into a Lua chunk.
 ---@param generator apl.Generator
----@param kinds table<string, apl.Kind>
 ---@return string
-local function assemble(generator, kinds)
+local function assemble(generator)
   local body, parts = generator.body, {}
   local function add(lines) table.move(lines, 1, #lines, #parts + 1, parts) end
   local is_expression = body.kind == "expression"
@@ -175,15 +191,18 @@ local function assemble(generator, kinds)
     add { "return function(S1)" }
     add(scopes)
   else
-    local direct = generator.is_direct
+    local direct = generator.direct
     local more = body.kind == "chunk" and ""
       or (direct and ",entry,_" or ",entry,self") .. (body.operands and ",operator,_f,_g" or "")
     add { ("return function(S1,retry%s)"):format(more) }
     add(scopes)
-    add {
-      (direct and "local function self(%s)" or "return function(%s)"):format(arguments),
-      direct and argument_check(kinds) or nil,
-    }
+    if generator.calls_again then
+      add { "local self", "local function again(_w,_a)" }
+    else
+      add { (direct and "local function self(%s)" or "return function(%s)"):format(arguments) }
+      add { direct and argument_check(generator) }
+    end
+    add { generator.loops_back and "::top::" }
   end
   add(checks)
   add { locals[1] and "local " .. table.concat(locals, ",") }
@@ -196,10 +215,11 @@ local function assemble(generator, kinds)
   else
     parts[#parts] = parts[#parts]:match "^do (return .*) end$" or parts[#parts]
   end
-  add {
-    "end",
-    not is_expression and (generator.is_direct and "return self end" or "end") or nil,
-  }
+  add { "end" }
+  if generator.calls_again then
+    add { "function self(_w,_a)", argument_check(generator), "return again(_w,_a) end" }
+  end
+  if not is_expression then add { generator.direct and "return self end" or "end" } end
   return table.concat(parts, "\n")
 end
 
@@ -257,17 +277,16 @@ function versions.compile(name, workspace, body, scope, kinds, retry)
     and workspace.numbers == "machine"
     and (body.kind == "dfn" or body.branching or body.deferred)
   generator.localises = body.kind == "dfn" and not body.dynamic and next(body.settings) ~= nil
-  generator.is_direct = body.kind == "dfn"
-    and kinds["⍵"] == "number"
-    and (kinds["⍺"] or "number") == "number"
-    and not (body.dynamic or generator.localises)
+  if body.kind == "dfn" and not (body.dynamic or generator.localises) then
+    generator.direct = checkable_ranges(kinds)
+  end
   if body.kind ~= "expression" then
     generator:poll(#steps)
     receive_arguments(generator, kinds, steps)
   end
   generator:whole_body(steps)
 
-  local text, sites = place_sites(assemble(generator, kinds), generator.sites)
+  local text, sites = place_sites(assemble(generator), generator.sites)
   local environment = body.source.builtin and workspace.environment or workspace.user_environment
   local chunk, complaint = load(pieces(workspace, text), name, "t", environment)
   if errors.is_apl(complaint) then error(complaint, 0) end
@@ -281,7 +300,7 @@ function versions.compile(name, workspace, body, scope, kinds, retry)
     sites = sites,
     assumptions = binder.names.assumptions,
     generation = workspace.generation,
-    is_direct = generator.is_direct,
+    direct = generator.direct,
     run = chunk(generator.constants, retry),
   }
 end

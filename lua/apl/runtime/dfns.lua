@@ -4,14 +4,33 @@
 local compiler = require "apl.compiler"
 local errors = require "apl.errors"
 local limits = require "apl.runtime.limits"
+local ranges = require "apl.compiler.ranges"
 local scopes = require "apl.scopes"
 
-local SMALL = 1 << 30 -- as the compiler has it
-local is_number = math.type
+local SMALL, LONG, number_type = ranges.SMALL, ranges.LONG, math.type
 local MAX_VERSIONS = 16 -- for one kind of call; past this the oldest is dropped
 
---- A call goes to the slot r+3×l, where r and l are the places of its arguments' kinds here.
-local KINDS = { "number", "array", "large" }
+--- A call goes to the slot r+5×l, where r and l are the places of its arguments' kinds here.
+local KINDS = { "array", "integer", "small", "long", "number" }
+
+--- The place in KINDS of a number that is not small.
+---@param number number
+---@return integer
+local function large_kind(number)
+  return number_type(number) == "integer" and number < LONG and number > -LONG and 4 or 5
+end
+
+--- Whether a direct version can take over from another, having served all that it did.
+---@param new table<string, apl.Range>
+---@param old table<string, apl.Range>?
+---@return boolean
+local function supersedes(new, old)
+  if not old or (new["⍺"] == nil) ~= (old["⍺"] == nil) then return true end
+  for name, range in pairs(new) do
+    if not ranges.includes(range, old[name]) then return false end
+  end
+  return true
+end
 
 ---@param value any
 ---@return apl.Kind?
@@ -83,7 +102,7 @@ return function(workspace, runtime, engine)
   ---@return function
   local function install(form, slot, right, left)
     local f, g = kind_of(form[1]), kind_of(form[2])
-    local key = slot + 16 * (KIND_NUMBER[f] or 0) + 64 * (KIND_NUMBER[g] or 0)
+    local key = slot + 32 * (KIND_NUMBER[f] or 0) + 128 * (KIND_NUMBER[g] or 0)
     local version = version_for(
       form.body,
       form.scope,
@@ -97,7 +116,9 @@ return function(workspace, runtime, engine)
     form.slots[slot] =
       version.run(form.scope, retry, form.entry_point, form.whole, form.operator, form[1], form[2])
     form.slots[-slot] = version -- an error in it must still find its source
-    if version.is_direct then runtime.Direct[form.whole] = form.slots[slot] end
+    if version.direct and supersedes(version.direct, form.direct) then
+      runtime.Direct[form.whole], form.direct = form.slots[slot], version.direct
+    end
     return form.slots[slot]
   end
 
@@ -106,12 +127,21 @@ return function(workspace, runtime, engine)
   local function dfn(form)
     local slots = {}
     local function entry(right, left)
-      local slot = not is_number(right) and 2 or right < SMALL and right > -SMALL and 1 or 3
+      local type = number_type(right)
+      local slot = not type and 1
+        or right < SMALL and right > -SMALL and (type == "integer" and 2 or 3)
+        or large_kind(right)
       if left then
-        slot = slot + (not is_number(left) and 6 or left < SMALL and left > -SMALL and 3 or 9)
+        type = number_type(left)
+        slot = slot
+          + (
+            not type and 5
+            or left < SMALL and left > -SMALL and (type == "integer" and 10 or 15)
+            or 5 * large_kind(left)
+          )
       end
       local version = slots[slot]
-        or install(form, slot, KINDS[(slot - 1) % 3 + 1], KINDS[(slot - 1) // 3])
+        or install(form, slot, KINDS[(slot - 1) % 5 + 1], KINDS[(slot - 1) // 5])
       return version(right, left)
     end
     local body, whole = form.body, entry
@@ -186,7 +216,7 @@ return function(workspace, runtime, engine)
   function workspace.choose_versions()
     workspace.generation = recompilations .. workspace.tower
     for f, form in pairs(forms) do
-      runtime.Direct[f] = nil
+      runtime.Direct[f], form.direct = nil, nil
       for slot in pairs(form.slots or {}) do
         if slot > 0 then form.slots[slot] = nil end
       end

@@ -22,6 +22,7 @@
 ---@field handled apl.Function? what runs in its place, if its operator has handlers
 ---@field builtin apl.Function? the same function with no handlers
 ---@field body apl.Body? of a dfn, a dop or a chunk
+---@field direct table<string, apl.Range>? the arguments that its entry in `Direct` serves
 ---@field host function? the Lua function that it calls
 ---@field class apl.Class? of an operator
 
