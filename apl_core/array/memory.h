@@ -42,7 +42,6 @@ void apl_memory_close(apl_context *context);
  * product is WS FULL too. All memory, scratch included, comes from here, on the calling thread. */
 void *apl_allocate(apl_context *context, int64_t count, size_t size);
 void *apl_allocate_zeroed(apl_context *context, int64_t count, size_t size);
-void apl_free(apl_context *context, void *block);
 
 /* Moves a block, or NULL, to a larger one. On failure the old block is untouched. */
 void *apl_reallocate(apl_context *context, void *block, int64_t count, size_t size);

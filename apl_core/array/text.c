@@ -45,6 +45,26 @@ size_t apl_encode_utf8(char *bytes, uint32_t code_point) {
   return length;
 }
 
+static bool is_ascii(const char *bytes, size_t length) {
+  uint64_t all_bits = 0;
+  size_t done = 0;
+  for (uint64_t word = 0; done + sizeof word <= length; done += sizeof word, all_bits |= word)
+    memcpy(&word, bytes + done, sizeof word);
+  for (; done < length; done++) all_bits |= (uint8_t)bytes[done];
+  return !(all_bits & 0x8080808080808080U);
+}
+
+size_t apl_encode_items(char *bytes, const apl_array *characters, int64_t start, int64_t count) {
+  if (characters->type == APL_CHAR8) {
+    memcpy(bytes, (const char *)characters->data + start, (size_t)count);
+    if (is_ascii(bytes, (size_t)count)) return (size_t)count;
+  }
+  size_t length = 0;
+  for (int64_t i = 0; i < count; i++)
+    length += apl_encode_utf8(bytes + length, apl_get_char(characters, start + i));
+  return length;
+}
+
 void apl_text_append_char(apl_text *text, uint32_t code_point) {
   char *end = reserve(text, APL_MAX_UTF8);
   if (end) text->length += apl_encode_utf8(end, code_point);
@@ -56,9 +76,7 @@ void apl_text_append_items(apl_text *text, const apl_array *characters, int64_t 
     int64_t run = apl_min(RUN, count - done);
     char *end = reserve(text, (size_t)run * APL_MAX_UTF8);
     if (!end) return;
-    for (int64_t i = 0; i < run; i++)
-      end += apl_encode_utf8(end, apl_get_char(characters, start + done + i));
-    text->length = (size_t)(end - text->bytes);
+    text->length += apl_encode_items(end, characters, start + done, run);
   }
 }
 
@@ -87,18 +105,35 @@ uint32_t apl_decode_utf8(const char *bytes, size_t length, size_t *position) {
   return code_point;
 }
 
-apl_array *apl_from_utf8(apl_context *context, const char *bytes, size_t length) {
+/* Decodes the bytes into an array, or if that is NULL only measures them. Returns the count of
+ * characters, or -1 if it is stopped. */
+static int64_t decode_all(apl_context *context, const char *bytes, size_t length, apl_array *array,
+                          uint32_t *all_bits) {
   int64_t count = 0;
+  for (size_t position = 0; position < length;) {
+    size_t run = length - position < RUN ? length - position : RUN;
+    if (!apl_poll(context, (int64_t)run)) return -1;
+    if ((!array || array->type == APL_CHAR8) && is_ascii(bytes + position, run)) {
+      if (array) memcpy((char *)array->data + count, bytes + position, run);
+      position += run;
+      count += (int64_t)run;
+      continue;
+    }
+    for (size_t end = position + run; position < end; count++) {
+      uint32_t code_point = apl_decode_utf8(bytes, length, &position);
+      *all_bits |= code_point;
+      if (array) apl_set_char(array, count, code_point);
+    }
+  }
+  return count;
+}
+
+apl_array *apl_from_utf8(apl_context *context, const char *bytes, size_t length) {
   uint32_t all_bits = 0;
-  for (size_t position = 0; position < length; count++) {
-    all_bits |= apl_decode_utf8(bytes, length, &position);
-    if (count % RUN == 0 && !apl_poll(context, apl_min(RUN, (int64_t)length))) return NULL;
-  }
-  apl_array *result = apl_new_vector(context, all_bits < 256 ? APL_CHAR8 : APL_CHAR32, count);
-  size_t position = 0;
-  for (int64_t i = 0; result && i < count; i++) {
-    apl_set_char(result, i, apl_decode_utf8(bytes, length, &position));
-    if (i % RUN == 0 && !apl_poll(context, apl_min(RUN, count))) return apl_abandon(result);
-  }
+  int64_t count = decode_all(context, bytes, length, NULL, &all_bits);
+  apl_array *result =
+      count < 0 ? NULL : apl_new_vector(context, all_bits < 256 ? APL_CHAR8 : APL_CHAR32, count);
+  if (result && decode_all(context, bytes, length, result, &all_bits) < 0)
+    return apl_abandon(result);
   return result;
 }

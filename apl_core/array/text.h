@@ -30,10 +30,10 @@ enum { APL_MAX_UTF8 = 4 };
 /* Writes a code point, and returns how many bytes it took. */
 size_t apl_encode_utf8(char *bytes, uint32_t code_point);
 
+/* The same for a run of the items of a character array. */
+size_t apl_encode_items(char *bytes, const apl_array *characters, int64_t start, int64_t count);
+
 /* The code point at *position, which is before `length` and moves past it. */
 uint32_t apl_decode_utf8(const char *bytes, size_t length, size_t *position);
-
-/* A character vector. */
-apl_array *apl_from_utf8(apl_context *context, const char *bytes, size_t length);
 
 #endif

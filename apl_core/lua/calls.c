@@ -63,11 +63,6 @@ static int run(lua_State *L, apl_engine *engine, const native *callee, apl_argum
   return apl_return(L, engine, arguments, result);
 }
 
-static apl_number number_at(lua_State *L, int index) {
-  return lua_isinteger(L, index) ? apl_integer_number(lua_tointeger(L, index))
-                                 : apl_real_number(lua_tonumber(L, index));
-}
-
 /* Pushes the real result of a scalar primitive on Lua numbers, with no array made. Returns false
  * for any other call or result. */
 static bool try_on_numbers(lua_State *L, apl_engine *engine, const native *callee) {
@@ -81,7 +76,8 @@ static bool try_on_numbers(lua_State *L, apl_engine *engine, const native *calle
   if (!row || !row->scalar || (left_type != LUA_TNUMBER && left_type > LUA_TNIL)) return false;
   if (row->scalar == APL_DIVIDE || row->scalar == APL_RECIPROCAL) return false; /* may be exact */
   if (!apl_poll(context, 64)) apl_raise(L, engine);
-  apl_number result = apl_number_apply(context, row->scalar, number_at(L, 2), number_at(L, 1));
+  apl_number result =
+      apl_number_apply(context, row->scalar, apl_number_at(L, 2), apl_number_at(L, 1));
   if (result.kind == APL_NUMBER_INTEGER) lua_pushinteger(L, result.integer);
   if (result.kind == APL_NUMBER_REAL) lua_pushnumber(L, result.real);
   return result.kind <= APL_NUMBER_REAL;

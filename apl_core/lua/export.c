@@ -16,10 +16,7 @@ static void push_text(lua_State *L, apl_engine *engine, const apl_array *charact
   for (int64_t done = 0; done < count; done += RUN) {
     int64_t run = apl_min(RUN, count - done);
     char *end = luaL_prepbuffsize(&buffer, (size_t)run * APL_MAX_UTF8);
-    size_t length = 0;
-    for (int64_t i = 0; i < run; i++)
-      length += apl_encode_utf8(end + length, apl_get_char(characters, start + done + i));
-    luaL_addsize(&buffer, length);
+    luaL_addsize(&buffer, apl_encode_items(end, characters, start + done, run));
     if (!apl_poll(engine->context, 4 * run)) apl_raise(L, engine);
   }
   luaL_pushresult(&buffer);

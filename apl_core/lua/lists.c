@@ -3,14 +3,37 @@
 #include "array/items.h"
 #include "lua/value.h"
 
-/* Vector(list, count): the vector whose items are the values in a Lua list, or the first of them.
- */
+enum { LIST = 1, COUNT, ITEM };
+
+/* The vector of a few real numbers. */
+static apl_array *pack_numbers(apl_context *context, const apl_number *numbers, int64_t count) {
+  apl_type type = APL_BIT;
+  for (int64_t i = 0; i < count; i++) type = apl_common_type(type, apl_number_type(numbers[i]));
+  apl_array *array = apl_new_vector(context, type, count);
+  for (int64_t i = 0; array && i < count; i++) apl_set_number(array, i, numbers[i]);
+  return array;
+}
+
+/* Vector's result, if the list is short and all numbers; else false. */
+static bool try_numbers(lua_State *L, apl_engine *engine, int64_t count) {
+  enum { LONGEST = 512 };
+  apl_number numbers[LONGEST];
+  if (count < 0 || count > LONGEST || !lua_checkstack(L, LONGEST)) return false;
+  int64_t found = 0;
+  while (found < count && lua_rawgeti(L, LIST, found + 1) == LUA_TNUMBER)
+    numbers[found++] = apl_number_at(L, -1);
+  lua_settop(L, COUNT);
+  return found == count &&
+         apl_push_result(L, engine, pack_numbers(engine->context, numbers, count), false);
+}
+
+/* Vector(list, count): the vector of the values in a Lua list, or of the first of them. */
 static int vector(lua_State *L) {
-  enum { LIST = 1, COUNT, ITEM };
   apl_engine *engine = apl_engine_of(L);
   luaL_checktype(L, LIST, LUA_TTABLE);
   int64_t count = luaL_optinteger(L, COUNT, (lua_Integer)lua_rawlen(L, LIST));
   lua_settop(L, COUNT);
+  if (try_numbers(L, engine, count)) return 1;
   bool anchored = false;
   apl_builder builder;
   apl_builder_start(engine->context, &builder, 1, &count);
@@ -36,6 +59,13 @@ static int strand(lua_State *L) {
   apl_engine *engine = apl_engine_of(L);
   int count = lua_gettop(L);
   luaL_argcheck(L, count <= APL_MAX_ARGUMENTS, count, "too many");
+  apl_number numbers[APL_MAX_ARGUMENTS];
+  int found = 0;
+  for (; found < count && lua_type(L, found + 1) == LUA_TNUMBER; found++)
+    numbers[found] = apl_number_at(L, found + 1);
+  if (found == count)
+    return apl_push_result(L, engine, pack_numbers(engine->context, numbers, count), false);
+
   apl_arguments items;
   apl_take_arguments(L, engine, &items, 1, count, count);
   apl_array *boxes = apl_new_vector(engine->context, APL_BOXED, count);
@@ -62,7 +92,7 @@ static int unpack(lua_State *L) {
     return apl_throw(L, engine, APL_LENGTH_ERROR, "%d names for %lld values", (int)count,
                      (long long)value->array->count);
   for (int i = 0; i < count; i++) {
-    apl_array *array = apl_check_value(L, engine, 1)->array;
+    apl_array *array = value->array ? value->array : apl_check_value(L, engine, 1)->array;
     int64_t index = apl_min(i, array->count - 1);
     if (apl_is_real_type(array->type) && index >= 0)
       apl_push_number(L, array, index);

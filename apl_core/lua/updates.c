@@ -4,6 +4,7 @@
  * variable must hold from then on. */
 #include "array/items.h"
 #include "lua/hosted.h"
+#include "primitives/scalar/number.h"
 #include "primitives/select/select.h"
 #include "primitives/structure/structure.h"
 
@@ -98,7 +99,7 @@ static bool change_subscripted(apl_context *context, apl_array **target,
 }
 
 /* Stores a Lua number in place, if the array's type holds it. */
-static bool quick_store(lua_State *L, apl_array *array, int64_t position) {
+static inline bool quick_store(lua_State *L, apl_array *array, int64_t position) {
   if (array->type == APL_FLOAT) {
     int is_number = 0;
     double real = lua_tonumberx(L, VALUE, &is_number);
@@ -121,6 +122,41 @@ static int amend(lua_State *L) {
     return 1;
   }
   return update(L, engine, change_subscripted, APL_NOT_SCALAR, NULL);
+}
+
+/* Applies a scalar function to an item and a Lua number, in place, if the array's type holds the
+ * result. */
+static bool quick_modify(lua_State *L, const apl_context *context, apl_scalar_op op,
+                         apl_array *array, int64_t position) {
+  if (lua_type(L, VALUE) != LUA_TNUMBER || context->settings.tower != APL_TOWER_MACHINE)
+    return false;
+  apl_number result =
+      apl_number_apply(context, op, apl_get_number(array, position), apl_number_at(L, VALUE));
+  if (result.kind > APL_NUMBER_REAL || apl_number_type(result) > array->type) return false;
+  apl_set_number(array, position, result);
+  return true;
+}
+
+static int amend_by_op(lua_State *L) {
+  apl_engine *engine = apl_engine_of(L);
+  apl_scalar_op op = (apl_scalar_op)lua_tointeger(L, APL_EXTRA_INDEX);
+  const apl_value *target = apl_to_value(L, TARGET);
+  int64_t position = quick_position(L, engine, target, REST, subscript_count(L, engine, REST));
+  if (position >= 0 && apl_is_unshared(target->array) &&
+      quick_modify(L, engine->context, op, target->array, position)) {
+    lua_settop(L, TARGET);
+    return 1;
+  }
+  return update(L, engine, change_subscripted, (int)op, NULL);
+}
+
+/* amender(op): a function like Amend, for a modified assignment with this scalar function. */
+static int amender(lua_State *L) {
+  lua_Integer op = luaL_checkinteger(L, 1);
+  luaL_argcheck(L, op >= APL_ADD && op < APL_SCALAR_OP_COUNT, 1, "not dyadic");
+  lua_settop(L, 1);
+  apl_push_engine_closure(L, amend_by_op);
+  return 1;
 }
 
 /* amend_with(op, twin, target, value, subscripts…). The op may be 0, and the twin nil. */
@@ -166,6 +202,15 @@ static bool change_end(apl_context *context, apl_array **target, const apl_argum
 
 /* append(target, value, first_axis) */
 static int append(lua_State *L) {
+  const apl_value *target = apl_to_value(L, TARGET);
+  apl_array *array = target ? target->array : NULL;
+  if (array && array->rank == 1 && array->type != APL_BIT && apl_is_real_type(array->type) &&
+      apl_is_unshared(array) && array->count < apl_capacity(array) &&
+      quick_store(L, array, array->count)) {
+    array->shape[0] = ++array->count;
+    lua_settop(L, TARGET);
+    return 1;
+  }
   bool first_axis = lua_toboolean(L, REST);
   lua_settop(L, VALUE);
   return update(L, apl_engine_of(L), change_end, first_axis, NULL);
@@ -194,6 +239,7 @@ static int positions(lua_State *L) {
 
 const luaL_Reg apl_update_functions[] = {{"Subscript", subscript},
                                          {"Amend", amend},
+                                         {"amender", amender},
                                          {"amend_with", amend_with},
                                          {"share_anchors", share_anchors},
                                          {"amend_positions", amend_positions},

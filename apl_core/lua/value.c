@@ -87,13 +87,6 @@ apl_value *apl_check_value(lua_State *L, apl_engine *engine, int index) {
   return value;
 }
 
-void apl_push_number(lua_State *L, const apl_array *array, int64_t index) {
-  if (array->type == APL_FLOAT)
-    lua_pushnumber(L, ((const double *)array->data)[index]);
-  else
-    lua_pushinteger(L, apl_get_integer(array, index));
-}
-
 static bool is_real_scalar(const apl_array *array) {
   return array->rank == 0 &&
          (apl_is_real_type(array->type) ||

@@ -10,6 +10,7 @@
 #define APL_LUA_VALUE_H
 
 #include "lua/engine.h"
+#include "primitives/scalar/number.h"
 
 typedef struct apl_value {
   const char *tag; /* apl_value_tag, which tells this from the host's userdata */
@@ -47,8 +48,19 @@ apl_value *apl_push_empty(lua_State *L, apl_engine *engine);
 /* Releases the array of the value at `index`, and returns the userdata to the pool. */
 void apl_recycle(lua_State *L, apl_engine *engine, int index, apl_value *value);
 
+/* The value at `index`, which must be a number. */
+static inline apl_number apl_number_at(lua_State *L, int index) {
+  return lua_isinteger(L, index) ? apl_integer_number(lua_tointeger(L, index))
+                                 : apl_real_number(lua_tonumber(L, index));
+}
+
 /* Pushes item `index` of an array of a real type. */
-void apl_push_number(lua_State *L, const apl_array *array, int64_t index);
+static inline void apl_push_number(lua_State *L, const apl_array *array, int64_t index) {
+  if (array->type == APL_FLOAT)
+    lua_pushnumber(L, ((const double *)array->data)[index]);
+  else
+    lua_pushinteger(L, apl_get_integer(array, index));
+}
 
 /* Pushes a result, taking over the reference, and raises the context's error if it is NULL.
  * `anchor` says whether it may hold values of the host. Returns 1. */

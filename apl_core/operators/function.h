@@ -84,10 +84,5 @@ apl_function *apl_primitive_function(apl_context *context, const apl_primitive *
                                      const apl_primitive *dyadic, apl_array *axis);
 apl_function *apl_derive(apl_context *context, apl_form form, apl_function *const operands[3],
                          apl_array *array);
-void apl_release_function(apl_function *function);
-
-/* `left` is NULL in a monadic call. */
-apl_array *apl_apply(apl_context *context, const apl_function *function, apl_array *left,
-                     apl_array *right);
 
 #endif

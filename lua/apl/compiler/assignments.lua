@@ -215,6 +215,10 @@ local function amend(generator, target, operand, modifier)
 
   local name = place.variable and place.variable.name
   local callee, before = modifier and "AmendBy" or "Amend", modifier and f .. "," or ""
+  local row = modifier and not generator.workspace.overloaded and nodes.row(modifier, true)
+  if row and row.scalar then
+    callee, before = generator:hoist(("AmendWith(%s)"):format(f)), ""
+  end
   if generator.top_level and (name == "⍵" or name == "⍺") then
     local host = place.variable.storage == "local" and "host" .. (name == "⍵" and "_w" or "_a")
       or ("HostArgument(%s,%q)"):format(generator.scope, name)

@@ -51,9 +51,6 @@
 local Generator = {}
 Generator.__index = Generator
 
---- What is less than this is a number. Ownership is for arrays, so such a test can save a call.
-local NUMBER = tostring(1 << 62)
-
 local MAX_DEPTH = 24
 local MAX_REGISTERS = 60
 local MAX_CONSTANTS = 60
@@ -216,20 +213,27 @@ function Generator:perform(position, callee, operands)
   self:emit("%s", self:call(position, callee, operands).text)
 end
 
+--- A condition that holds for most numbers, and nothing else. Ownership is for arrays, so it can
+--- save a call.
+---@param atom string
+---@return string
+function Generator.is_number(atom) return atom .. "<" .. (1 << 62) end
+
+--- The text of a call that would only pass a number through.
+---@param atom string
+---@param call string
+---@return string
+local function unless_number(atom, call)
+  return ("(%s and %s or %s)"):format(Generator.is_number(atom), atom, call)
+end
+
 --- An operand as one that nothing else owns.
 ---@param operand apl.Operand
 ---@return apl.Operand
 function Generator:temporary(operand)
   if not operand.borrowed or operand.range then return operand end
   if self.inlining and operand.atom and not operand.array then
-    return {
-      text = ("(%s<%s and %s or Share(%s))"):format(
-        operand.text,
-        NUMBER,
-        operand.text,
-        operand.text
-      ),
-    }
+    return { text = unless_number(operand.text, ("Share(%s)"):format(operand.text)) }
   end
   return {
     text = ("Share(%s)"):format(operand.text),
@@ -258,15 +262,15 @@ function Generator:owned(operand, old)
     return ("Own(%s%s)"):format(operand.text, arguments)
   end
   local text = self:atom(operand).text
-  return ("%s<%s and %s or Own(%s%s)"):format(text, NUMBER, text, text, arguments)
+  return unless_number(text, ("Own(%s%s)"):format(text, arguments))
 end
 
 --- The text of the value that a register owns, as a temporary.
 ---@param held apl.Operand
 ---@return string
 function Generator:moved(held)
-  if not self.inlining or held.array then return ("Move(%s)"):format(held.text) end
-  return ("(%s<%s and %s or Move(%s))"):format(held.text, NUMBER, held.text, held.text)
+  local call = ("Move(%s)"):format(held.text)
+  return self.inlining and not held.array and unless_number(held.text, call) or call
 end
 
 ---@type apl.Operand

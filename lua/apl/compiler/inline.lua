@@ -240,7 +240,9 @@ end
 
 RULES.Div = {
   bound = 2 ^ 31,
-  make = function(...) return quotient("($a/$w//1==$a/$w and $a//$w or $a/$w)", ranges.ANY, ...) end,
+  make = function(right, left, slow)
+    return quotient("($a/$w//1==$a/$w and $a//$w or $a/$w)", ranges.ANY, right, left, slow)
+  end,
   on_integers = {
     bound = 2 ^ 62,
     make = function(right, left, slow)

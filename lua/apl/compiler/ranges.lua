@@ -29,8 +29,8 @@ function ranges.within(bound, integer) return ranges.new(-bound, bound, integer)
 ranges.ANY = ranges.within(math.huge)
 ranges.TRUTH = ranges.new(0, 1, true)
 
---- Two *small* numbers can be multiplied with no overflow, and tolerance cannot reach from their sum
---- to the next whole number. Two *long* ones can be added.
+--- Two *small* numbers can be multiplied with no overflow, and tolerance cannot reach from their
+--- sum to the next whole number. Two *long* ones can be added.
 ranges.SMALL, ranges.LONG = 1 << 30, 1 << 60
 
 --- The kinds of number for which a dfn has versions.

@@ -9,7 +9,7 @@ local nodes = require "apl.compiler.nodes"
 local ranges = require "apl.compiler.ranges"
 local RULES = require "apl.compiler.inline"
 
-local WIDE = ranges.within(2 ^ 53) -- for a leaf that is only added or the like, as a running total is
+local WIDE = ranges.within(2 ^ 53) -- for a leaf that is only added or the like, as a total is
 local MAX_STEPS = 15 -- so at most 16 leaves
 
 --- One scalar function in a run. Its arguments are leaves (from 1) or earlier steps (from -1).

@@ -67,23 +67,31 @@ end
 
 --- The Lua variables that may own arrays, as a list of arguments; nil if there are none.
 ---@return string?
+---@return boolean? whether they are all assigned, and likely to be numbers
 function Generator:holdings()
   if self.body.catches then return nil end
-  local texts = {}
+  local texts, numeric = {}, self.linear and self.inlining
   for _, variable in ipairs(self.variables) do
     local holding = variable.holding
       or not self.linear and variable.class == "array" and not variable.range
     texts[#texts + 1] = holding and variable.text or nil
+    numeric = numeric and not (holding and variable.array)
   end
-  return texts[1] and table.concat(texts, ",")
+  return texts[1] and table.concat(texts, ","), numeric
+end
+
+function Generator:free_holdings()
+  local holdings, numeric = self:holdings()
+  if not holdings then return end
+  local test = holdings:gsub("[^,]+", Generator.is_number):gsub(",", " and ")
+  self:emit(numeric and "if not(%s) then Free(%s) end" or "%.0sFree(%s)", test, holdings)
 end
 
 --- Returns from the body. The text must not depend on its variables.
 ---@param results string
 function Generator:leave(results)
   if self.left_at == self.emitted then return end -- it could not be reached
-  local holdings = self:holdings()
-  if holdings then self:emit("Free(%s)", holdings) end
+  self:free_holdings()
   self:emit("do return %s end", results)
   self.left_at = self.emitted
 end
@@ -113,10 +121,14 @@ end
 ---@param arguments apl.Operand[]
 ---@param tests string[]
 function Generator:loop_back(arguments, tests)
-  local holdings, left = self:holdings(), arguments[2] and arguments[2].text or "nil"
+  local right, left = arguments[1].text, arguments[2] and arguments[2].text or "nil"
   self:emit(tests[1] and "if %s then" or "do", table.concat(tests, " and "))
-  if holdings then self:emit("Free(%s)", holdings) end
-  self:emit("_w,_a=%s,%s goto top end", arguments[1].text, left)
+  self:free_holdings()
+  self:emit(
+    left:find "_w" and "_w,_a=%s,%s goto top end" or "_w=%s _a=%s goto top end",
+    right,
+    left
+  )
   self.loops_back, self.left_at = true, not tests[1] and self.emitted or nil
 end
 
@@ -285,13 +297,12 @@ end
 
 ---@param step apl.Step
 function Generator:guard(step)
-  local mark, test, narrows = self.top, nil, nil
+  local mark, narrows = self.top, nil
   for _, condition in ipairs(step.conditions) do
-    test, narrows = self:test(condition)
+    local test, narrowing = self:test(condition)
     self:emit("if %s then", test)
-    self.top = mark
+    self.top, narrows = mark, self.linear and narrowing
   end
-  narrows = self.linear and narrows
   self:on_a_branch(function()
     if narrows then narrows.variable.range = narrows.if_true end
     self:end_list(step)

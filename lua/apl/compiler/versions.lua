@@ -64,11 +64,14 @@ end
 ---@return boolean
 local function passes_through(variable, generator, steps)
   local first = steps[1]
-  return generator.linear
-    and #steps == 1
-    and not first.conditions
-    and not first.value.effects
-    and variable.uses[first.segment] == 1
+  if not generator.linear or first.conditions or variable.uses[first.segment] ~= 1 then
+    return false
+  end
+  local value = first.value
+  if value.type == "assignment" and value.target.type == "pattern" and not value.modifier then
+    return value.value.variable == variable and variable.last_segment == first.segment
+  end
+  return #steps == 1 and not value.effects
 end
 
 --- Takes the arguments into the body's keeping.

@@ -8,7 +8,7 @@ local errors = require "apl.errors"
 local primitives = require "apl.primitives"
 
 local MAX_PROBES = 3 -- inside one another: a recursive operand would otherwise never stop
-local POLL_MASK = 1023
+local LONGEST_ROUND = 1024 -- of calls between two looks at the clock
 local TWIN_FROM = 64 -- items: fewer do not repay the building of a twin
 local LOOPS = { "Each", "Outer", "Key", "Stencil", "Reduce", "Reduce1", "Scan", "Scan1" }
 
@@ -233,9 +233,13 @@ return function(workspace, runtime, engine)
     end
     if count == 0 then Poll() end
     left = Own(left)
-    for i = 1, count do
-      right = f(right, left) or NoResult()
-      if i & POLL_MASK == 1 then f = Poll() and runtime.Direct[f] or f end
+    local round = 2 -- soon enough to find the version that the calls settle on
+    while count > 0 do
+      local call = Poll() and runtime.Direct[f] or f
+      for _ = 1, math.min(round, count) do
+        right = call(right, left) or NoResult()
+      end
+      count, round = count - round, math.min(8 * round, LONGEST_ROUND)
     end
     right = Share(right)
     Free(left)

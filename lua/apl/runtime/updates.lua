@@ -101,6 +101,9 @@ return function(workspace, runtime, engine)
   --- target[subscripts] f←value
   function runtime.AmendBy(f, target, value, ...) return amend(nil, f, target, value, ...) end
 
+  --- The same for a scalar primitive, as a function like Amend.
+  function runtime.AmendWith(f) return engine.amender(scalar_op(f)) end
+
   --- The same on a chunk's own argument, which changes the host's array or table too.
   ---@param original any
   ---@param f apl.Function?
