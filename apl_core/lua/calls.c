@@ -76,11 +76,8 @@ static bool try_on_numbers(lua_State *L, apl_engine *engine, const native *calle
   if (!row || !row->scalar || (left_type != LUA_TNUMBER && left_type > LUA_TNIL)) return false;
   if (row->scalar == APL_DIVIDE || row->scalar == APL_RECIPROCAL) return false; /* may be exact */
   if (!apl_poll(context, 64)) apl_raise(L, engine);
-  apl_number result =
-      apl_number_apply(context, row->scalar, apl_number_at(L, 2), apl_number_at(L, 1));
-  if (result.kind == APL_NUMBER_INTEGER) lua_pushinteger(L, result.integer);
-  if (result.kind == APL_NUMBER_REAL) lua_pushnumber(L, result.real);
-  return result.kind <= APL_NUMBER_REAL;
+  return apl_push_real(
+      L, apl_number_apply(context, row->scalar, apl_number_at(L, 2), apl_number_at(L, 1)));
 }
 
 /* The same for the count of a variable's items, or one of its real numbers. */

@@ -15,37 +15,46 @@ static int subscript_count(lua_State *L, apl_engine *engine, int first) {
   return count;
 }
 
-/* Where whole-number subscripts lead in an array of real numbers, or -1 to leave it to the core.
- */
-static inline int64_t quick_position(lua_State *L, const apl_engine *engine, const apl_value *value,
-                                     int first, int count) {
+/* Where the subscripts from `first` on lead in an array of real numbers, if they are whole numbers;
+ * or -1 to leave it to the core. */
+static inline int64_t quick_position(lua_State *L, const apl_context *context,
+                                     const apl_value *value, int first) {
   const apl_array *array = value ? value->array : NULL;
-  if (!array || array->rank != count || !apl_is_real_type(array->type)) return -1;
+  if (!array || !apl_is_real_type(array->type) || lua_gettop(L) != first + array->rank - 1)
+    return -1;
   int64_t position = 0;
-  for (int axis = 0; axis < count; axis++) {
+  for (int axis = 0; axis < array->rank; axis++) {
     int whole = 0;
-    uint64_t index = (uint64_t)lua_tointegerx(L, first + axis, &whole) -
-                     (uint64_t)engine->context->settings.origin;
+    uint64_t index =
+        (uint64_t)lua_tointegerx(L, first + axis, &whole) - (uint64_t)context->settings.origin;
     if (!whole || index >= (uint64_t)array->shape[axis]) return -1;
     position = position * array->shape[axis] + (int64_t)index;
   }
   return position;
 }
 
-/* Subscript(array, subscripts…), where nil is a whole axis. */
-static int subscript(lua_State *L) {
+/* The context for a call that allocates nothing, and so needs no more of the engine. */
+static inline const apl_context *quick_context(lua_State *L) {
+  apl_engine *engine = lua_touserdata(L, APL_ENGINE_INDEX);
+  return (engine->context ? engine : apl_engine_prepare(L, engine))->context;
+}
+
+__attribute__((noinline)) static int subscript_in_core(lua_State *L) {
   apl_engine *engine = apl_engine_of(L);
   int count = subscript_count(L, engine, 2);
-  const apl_value *value = apl_to_value(L, 1);
-  int64_t position = quick_position(L, engine, value, 2, count);
-  if (position >= 0 && !value->temporary) {
-    apl_push_number(L, value->array, position);
-    return 1;
-  }
   apl_arguments arguments;
   apl_take_arguments(L, engine, &arguments, 1, count + 1, 1);
   return apl_return(L, engine, &arguments,
                     apl_index(engine->context, arguments.arrays[0], count, arguments.arrays + 1));
+}
+
+/* Subscript(array, subscripts…), where nil is a whole axis. */
+static int subscript(lua_State *L) {
+  const apl_value *value = apl_to_value(L, 1);
+  int64_t position = quick_position(L, quick_context(L), value, 2);
+  if (position < 0 || value->temporary) return subscript_in_core(L);
+  apl_push_number(L, value->array, position);
+  return 1;
 }
 
 enum { TARGET = 1, VALUE, REST };
@@ -114,48 +123,48 @@ static inline bool quick_store(lua_State *L, apl_array *array, int64_t position)
 
 /* Amend(target, value, subscripts…) */
 static int amend(lua_State *L) {
-  apl_engine *engine = apl_engine_of(L);
   const apl_value *target = apl_to_value(L, TARGET);
-  int64_t position = quick_position(L, engine, target, REST, subscript_count(L, engine, REST));
+  int64_t position = quick_position(L, quick_context(L), target, REST);
   if (position >= 0 && apl_is_unshared(target->array) && quick_store(L, target->array, position)) {
     lua_settop(L, TARGET);
     return 1;
   }
+  apl_engine *engine = apl_engine_of(L);
+  subscript_count(L, engine, REST);
   return update(L, engine, change_subscripted, APL_NOT_SCALAR, NULL);
 }
 
-/* Applies a scalar function to an item and a Lua number, in place, if the array's type holds the
- * result. */
-static bool quick_modify(lua_State *L, const apl_context *context, apl_scalar_op op,
-                         apl_array *array, int64_t position) {
-  if (lua_type(L, VALUE) != LUA_TNUMBER || context->settings.tower != APL_TOWER_MACHINE)
-    return false;
-  apl_number result =
-      apl_number_apply(context, op, apl_get_number(array, position), apl_number_at(L, VALUE));
-  if (result.kind > APL_NUMBER_REAL || apl_number_type(result) > array->type) return false;
-  apl_set_number(array, position, result);
-  return true;
-}
+typedef struct item_update {
+  const apl_engine *engine;
+  apl_scalar_op op;
+  bool item_is_left;
+} item_update;
 
-static int amend_by_op(lua_State *L) {
-  apl_engine *engine = apl_engine_of(L);
-  apl_scalar_op op = (apl_scalar_op)lua_tointeger(L, APL_EXTRA_INDEX);
+static int update_item(lua_State *L) {
+  const item_update *how = lua_touserdata(L, APL_EXTRA_INDEX);
+  const apl_context *context = how->engine->context;
   const apl_value *target = apl_to_value(L, TARGET);
-  int64_t position = quick_position(L, engine, target, REST, subscript_count(L, engine, REST));
-  if (position >= 0 && apl_is_unshared(target->array) &&
-      quick_modify(L, engine->context, op, target->array, position)) {
-    lua_settop(L, TARGET);
-    return 1;
-  }
-  return update(L, engine, change_subscripted, (int)op, NULL);
+  int64_t position = context ? quick_position(L, context, target, REST) : -1;
+  if (position < 0 || !apl_is_unshared(target->array) || lua_type(L, VALUE) != LUA_TNUMBER)
+    return 0;
+  apl_number item = apl_get_number(target->array, position);
+  apl_number other = apl_number_at(L, VALUE);
+  apl_number result = how->item_is_left ? apl_number_apply(context, how->op, item, other)
+                                        : apl_number_apply(context, how->op, other, item);
+  if (result.kind > APL_NUMBER_REAL || apl_number_type(result) > target->array->type) return 0;
+  apl_set_number(target->array, position, result);
+  return apl_push_real(L, result);
 }
 
-/* amender(op): a function like Amend, for a modified assignment with this scalar function. */
-static int amender(lua_State *L) {
+/* item_updater(op, item_is_left): a function of (target, number, subscripts…) that replaces one
+ * real item by a scalar function of it and the number, and gives the new item. In any case that
+ * is not so simple it does nothing, and gives nothing. */
+static int item_updater(lua_State *L) {
   lua_Integer op = luaL_checkinteger(L, 1);
   luaL_argcheck(L, op >= APL_ADD && op < APL_SCALAR_OP_COUNT, 1, "not dyadic");
-  lua_settop(L, 1);
-  apl_push_engine_closure(L, amend_by_op);
+  item_update how = {apl_engine_of(L), (apl_scalar_op)op, lua_toboolean(L, 2)};
+  *(item_update *)lua_newuserdatauv(L, sizeof how, 0) = how;
+  apl_push_engine_closure(L, update_item);
   return 1;
 }
 
@@ -239,7 +248,7 @@ static int positions(lua_State *L) {
 
 const luaL_Reg apl_update_functions[] = {{"Subscript", subscript},
                                          {"Amend", amend},
-                                         {"amender", amender},
+                                         {"item_updater", item_updater},
                                          {"amend_with", amend_with},
                                          {"share_anchors", share_anchors},
                                          {"amend_positions", amend_positions},

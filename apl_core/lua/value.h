@@ -54,6 +54,13 @@ static inline apl_number apl_number_at(lua_State *L, int index) {
                                  : apl_real_number(lua_tonumber(L, index));
 }
 
+/* Pushes a number if it is real, and returns whether it is. */
+static inline bool apl_push_real(lua_State *L, apl_number number) {
+  if (number.kind == APL_NUMBER_INTEGER) lua_pushinteger(L, number.integer);
+  if (number.kind == APL_NUMBER_REAL) lua_pushnumber(L, number.real);
+  return number.kind <= APL_NUMBER_REAL;
+}
+
 /* Pushes item `index` of an array of a real type. */
 static inline void apl_push_number(lua_State *L, const apl_array *array, int64_t index) {
   if (array->type == APL_FLOAT)

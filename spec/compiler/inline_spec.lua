@@ -99,3 +99,21 @@ it("a dfn that calls itself agrees with one that does no arithmetic in Lua", fun
     end
   end
 end)
+
+it("an item that is updated in place gets what an array of one subscript would", function()
+  local random = generator(13)
+  local ARRAYS = { "1 0 1", "127 0 1", "1e9 2 3", "0.5 ¯2 3", "9223372036854775807 0", "1J2 0" }
+  for _, f in ipairs(DYADIC) do
+    for _, form in ipairs { "a[@]#←⍵ ⋄ r←0", "r←a[@]←⍵#a[@]", "r←a[@]←a[@]#⍵" } do
+      local function compiled(subscript)
+        local update = form:gsub("#", f):gsub("@", subscript)
+        return apl(("⍺{a←⍺ ⋄ a[2]←1 ⋄ %s ⋄ ⍕a,r,⍺}⍵"):format(update))
+      end
+      local quick, plain = compiled "1", compiled ",1"
+      for _ = 1, 30 do
+        local number, array = NUMBERS[random(#NUMBERS)], apl(ARRAYS[random(#ARRAYS)])()
+        assert.are.equal(outcome(plain, number, array), outcome(quick, number, array), f .. form)
+      end
+    end
+  end
+end)

@@ -1,6 +1,7 @@
 --- Generating assignments: to names, to several at once, and to parts of an array.
 
 local Generator = require "apl.compiler.generator"
+local idioms = require "apl.compiler.idioms"
 local nodes = require "apl.compiler.nodes"
 local scopes = require "apl.scopes"
 
@@ -198,6 +199,21 @@ local function modify(generator, place, operand, modifier)
   generator:update(place, function(current) return generator:owned(value, current) end)
 end
 
+--- The call that changes one real item in place, or else gives nothing; nil if it cannot serve.
+---@param generator apl.Generator
+---@param place apl.Node
+---@param callee apl.Node
+---@param item_is_left boolean
+---@param arguments string the other argument, then the subscripts
+---@return string?
+local function item_update(generator, place, callee, item_is_left, arguments)
+  local row, variable = generator.inlining and nodes.row(callee, true), place.variable
+  if not (row and row.scalar and variable) or variable.storage == "search" then return nil end
+  if scopes.ARGUMENTS[variable.name] then return nil end
+  local updater = generator:hoist(("Updater(%s,%s)"):format(row.name, item_is_left))
+  return ("%s(%s,%s)"):format(updater, generator:place(variable), arguments)
+end
+
 --- name[subscripts]←value, or f←value
 ---@param generator apl.Generator
 ---@param target apl.Node
@@ -215,20 +231,19 @@ local function amend(generator, target, operand, modifier)
 
   local name = place.variable and place.variable.name
   local callee, before = modifier and "AmendBy" or "Amend", modifier and f .. "," or ""
-  local row = modifier and not generator.workspace.overloaded and nodes.row(modifier, true)
-  if row and row.scalar then
-    callee, before = generator:hoist(("AmendWith(%s)"):format(f)), ""
-  end
   if generator.top_level and (name == "⍵" or name == "⍺") then
     local host = place.variable.storage == "local" and "host" .. (name == "⍵" and "_w" or "_a")
       or ("HostArgument(%s,%q)"):format(generator.scope, name)
     callee, before = "AmendArgument", host .. "," .. f .. ","
   end
   local site = generator:site(position)
+  local quick = modifier and item_update(generator, place, modifier, true, rest)
+  if quick then generator:emit("if not %s then", quick) end
   generator:update(
     place,
     function(current) return ("%s%s(%s%s,%s)"):format(site, callee, before, current, rest) end
   )
+  if quick then generator:emit "end" end
 end
 
 --- (selection of name)←value, or f←value
@@ -270,12 +285,32 @@ function Generator:store(target, operand, modifier)
   STORE[target.type](self, target, operand, modifier)
 end
 
---- Generates an assignment, and returns its value if that is wanted.
+--- The quick call for a[i]←a[i] f x or a[i]←x f a[i], if the node is that.
+---@param generator apl.Generator
+---@param node apl.Node
+---@return string?
+local function longhand_update(generator, node)
+  local simple, item_is_left = idioms.item_update(node)
+  local texts = {}
+  for i, part in ipairs(simple or {}) do
+    if part.variable and (part.variable.array or part.fallback) then return nil end
+    texts[i] = part.variable and generator:place(part.variable) or generator:value(part).text
+  end
+  return simple
+    and item_update(
+      generator,
+      node.target.place,
+      node.value.callee,
+      item_is_left,
+      table.concat(texts, ",")
+    )
+end
+
 ---@param node apl.Node
 ---@param wanted boolean?
----@param whole_statement boolean? if so, ⍎ may give a name a function
+---@param whole_statement boolean?
 ---@return apl.Operand?
-function Generator:assign(node, wanted, whole_statement)
+function Generator:assign_plainly(node, wanted, whole_statement)
   local target, outer = node.target, self.overwriting
   local variable = target.type == "name" and target.variable
   local call = node.value
@@ -316,6 +351,21 @@ function Generator:assign(node, wanted, whole_statement)
   self:store(target, held, node.modifier)
   if node.class ~= "array" or held.range then return held end
   return { text = self:moved(held), array = held.array, depth = 2 }
+end
+
+--- Generates an assignment, and returns its value if that is wanted.
+---@param node apl.Node
+---@param wanted boolean?
+---@param whole_statement boolean? if so, ⍎ may give a name a function
+---@return apl.Operand?
+function Generator:assign(node, wanted, whole_statement)
+  local quick = longhand_update(self, node)
+  if not quick then return self:assign_plainly(node, wanted, whole_statement) end
+  local item = self:spill { text = quick }
+  self:emit("if not %s then", item.text)
+  local value = self:assign_plainly(node, wanted, whole_statement)
+  self:emit(value and "%s=%s end" or "end", item.text, value and value.text)
+  return value and item
 end
 
 function Generator.VALUE.assignment(generator, node) return generator:assign(node, true) end

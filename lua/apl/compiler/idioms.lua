@@ -2,7 +2,7 @@
 ---
 ---  - A train or composition that is called where it is written becomes plain calls, so that its
 ---    scalar functions fuse with those around it.
----  - Sorting, and taking the last item, are recognised.
+---  - Sorting, taking the last item, and updating an item are recognised.
 
 local nodes = require "apl.compiler.nodes"
 
@@ -15,6 +15,15 @@ local function is_simple(node)
   return not node
     or node.type == "literal"
     or node.type == "name" and node.variable.storage ~= "search"
+end
+
+--- Whether two nodes are simple, and have the same value.
+---@param left apl.Node|false
+---@param right apl.Node|false
+---@return boolean
+local function is_same(left, right)
+  if not (left and right and is_simple(left) and is_simple(right)) then return false end
+  return left.variable == right.variable and left.value == right.value
 end
 
 --- The node, counted as mentioned this many more times.
@@ -44,11 +53,7 @@ local function expand(callee, right, left)
   elseif operator == "Fork" and f.class == "array" then
     return is_simple(f) and not h.impure and call(g, call(h, right, left), f) or nil
   elseif operator == "Fork" and is_simple(right) and is_simple(left) and not callee.impure then
-    return call(
-      g,
-      call(h, right, left),
-      call(f, mentioned(right, 1), mentioned(left, 1))
-    )
+    return call(g, call(h, right, left), call(f, mentioned(right, 1), mentioned(left, 1)))
   end
   return nil
 end
@@ -104,6 +109,27 @@ function idioms.recognise(node)
     return "Last", node.right.right
   end
   return nil
+end
+
+--- For a[i]←a[i] f x or a[i]←x f a[i], where x and the subscripts are simple: a list of those, and
+--- whether the item is the left argument.
+---@param node apl.Node an assignment
+---@return apl.Node[]?
+---@return boolean?
+function idioms.item_update(node)
+  local target, value = node.target, node.value
+  local brackets = target.type == "part" and #target == 1 and target[1].subscripts
+  if not (brackets and value.type == "call" and value.left) or node.modifier then return nil end
+  local item_is_left = value.left.type == "subscript"
+  local item = item_is_left and value.left or value.right
+  local simple = { item_is_left and value.right or value.left }
+  if item.type ~= "subscript" or #item.subscripts ~= #brackets then return nil end
+  if not (is_same(item.array, target.place) and is_simple(simple[1])) then return nil end
+  for i, subscript in ipairs(brackets) do
+    if not is_same(subscript, item.subscripts[i]) then return nil end
+    simple[i + 1] = subscript
+  end
+  return simple, item_is_left
 end
 
 return idioms

@@ -1,7 +1,7 @@
 --- The compiler: source → tokens → tree → binding by name class → Lua text → a loaded function.
 ---
 --- A body is compiled when it is first called, into a *version* that fits the classes that its
---- names and operands then have, and whether its arguments are small numbers. A version checks its
+--- names and operands then have, and the kinds of its arguments. A version checks its
 --- assumptions on entry, and hands over to `retry` if they no longer hold.
 ---
 --- The stages are loaded when first needed, since library mode needs none of them.

@@ -45,7 +45,7 @@ local KIND_NUMBER = { number = 1, array = 2, ["function"] = 3 }
 ---@param runtime table
 ---@param engine table
 return function(workspace, runtime, engine)
-  local forms = workspace.forms
+  local forms, direct = workspace.forms, runtime.Direct
 
   ---@param version apl.Version
   ---@param scope apl.Scope
@@ -93,39 +93,64 @@ return function(workspace, runtime, engine)
     return body.latest
   end
 
-  --- Makes the Lua function that serves one kind of call of a dfn or a chunk, and keeps it in the
-  --- form's `slots`.
+  --- The version that fits one kind of call of a dfn or a chunk.
+  ---@param form apl.Form
+  ---@param key integer
+  ---@param right apl.Kind?
+  ---@param left apl.Kind?
+  ---@return apl.Version
+  local function fitting_version(form, key, right, left)
+    local function kinds()
+      return {
+        ["⍵"] = right,
+        ["⍺"] = left,
+        ["⍺⍺"] = kind_of(form[1]),
+        ["⍵⍵"] = kind_of(form[2]),
+      }
+    end
+    return version_for(form.body, form.scope, key, kinds)
+  end
+
+  --- Makes the Lua function that serves one kind of call, and keeps it in the form's `slots`. An
+  --- inner dfn comes here anew for each call of the outer one, so a body's only version is taken on
+  --- trust: it checks its assumptions anyway, and then `retry` makes the full search.
   ---@param form apl.Form
   ---@param slot integer
   ---@param right apl.Kind?
   ---@param left apl.Kind?
+  ---@param in_doubt boolean?
   ---@return function
-  local function install(form, slot, right, left)
-    local f, g = kind_of(form[1]), kind_of(form[2])
-    local key = slot + 32 * (KIND_NUMBER[f] or 0) + 128 * (KIND_NUMBER[g] or 0)
-    local version = version_for(
-      form.body,
-      form.scope,
-      key,
-      function() return { ["⍵"] = right, ["⍺"] = left, ["⍺⍺"] = f, ["⍵⍵"] = g } end
-    )
+  local function install(form, slot, right, left, in_doubt)
+    local f, g, key, body = form[1], form[2], slot, form.body
+    if f then key = key + 32 * KIND_NUMBER[kind_of(f)] + 128 * (KIND_NUMBER[kind_of(g)] or 0) end
+    local versions = not in_doubt and body.versions[key]
+    local version = versions and not versions[2] and versions[1]
+    if not version or version.generation ~= workspace.generation then
+      version = fitting_version(form, key, right, left)
+    end
+    body.latest = version
     local function retry(...)
       engine.Poll()
-      return install(form, slot, right, left)(...)
+      return install(form, slot, right, left, true)(...)
     end
-    form.slots[slot] =
-      version.run(form.scope, retry, form.entry_point, form.whole, form.operator, form[1], form[2])
-    form.slots[-slot] = version -- an error in it must still find its source
+    local whole, slots = form.whole, form.slots
+    local call = version.run(form.scope, retry, form.entry_point, whole, form.operator, f, g)
+    slots[slot], slots[-slot] = call, version -- an error in it must still find its source
     if version.direct and supersedes(version.direct, form.direct) then
-      runtime.Direct[form.whole], form.direct = form.slots[slot], version.direct
+      direct[whole], form.direct = call, version.direct
     end
-    return form.slots[slot]
+    return call
   end
 
-  ---@param form apl.Form
+  --- A dfn, or with the last three what a dop derives.
+  ---@param body apl.Body
+  ---@param scope apl.Scope
+  ---@param operator function?
+  ---@param f apl.Function|apl.Value|nil
+  ---@param g apl.Function|apl.Value|nil
   ---@return apl.Function
-  local function dfn(form)
-    local slots = {}
+  function runtime.Dfn(body, scope, operator, f, g)
+    local slots, form = {}, nil
     local function entry(right, left)
       local type = number_type(right)
       local slot = not type and 1
@@ -144,28 +169,27 @@ return function(workspace, runtime, engine)
         or install(form, slot, KINDS[(slot - 1) % 5 + 1], KINDS[(slot - 1) // 5])
       return version(right, left)
     end
-    local body, whole = form.body, entry
-    if next(body.settings) or body.executes then
+    local whole = entry
+    if body.executes or next(body.settings) then
       function whole(right, left)
         local _ <close> = workspace.localise(body.settings, body.executes)
         return entry(right, left)
       end
     end
-    form.slots, form.entry_point, form.whole, forms[whole] = slots, entry, whole, form
+    form = { body = body, scope = scope, slots = slots, entry_point = entry, whole = whole }
+    if operator then
+      form.operator, form[1], form[2] = operator, f, g
+    end
+    forms[whole] = form
     return whole
   end
-
-  ---@param body apl.Body
-  ---@param scope apl.Scope
-  ---@return apl.Function
-  function runtime.Dfn(body, scope) return dfn { body = body, scope = scope } end
 
   ---@param body apl.Body
   ---@param scope apl.Scope
   ---@return function
   function runtime.Dop(body, scope)
     local function operator(f, g)
-      return dfn { body = body, scope = scope, operator = operator, engine.Own(f), engine.Own(g) }
+      return runtime.Dfn(body, scope, operator, engine.Own(f), engine.Own(g))
     end
     forms[operator] = { body = body, class = body.operands == 2 and "dyadic" or "monadic" }
     return operator
@@ -216,7 +240,7 @@ return function(workspace, runtime, engine)
   function workspace.choose_versions()
     workspace.generation = recompilations .. workspace.tower
     for f, form in pairs(forms) do
-      runtime.Direct[f], form.direct = nil, nil
+      direct[f], form.direct = nil, nil
       for slot in pairs(form.slots or {}) do
         if slot > 0 then form.slots[slot] = nil end
       end

@@ -101,10 +101,15 @@ return function(workspace, runtime, engine)
   --- target[subscripts] f←value
   function runtime.AmendBy(f, target, value, ...) return amend(nil, f, target, value, ...) end
 
-  --- The same for a scalar primitive, as a function like Amend.
-  function runtime.AmendWith(f) return engine.amender(scalar_op(f)) end
+  --- The quick way to change one item by a scalar primitive: see the engine's `item_updater`.
+  ---@param f apl.Function
+  ---@param item_is_left boolean
+  ---@return function
+  function runtime.Updater(f, item_is_left)
+    return engine.item_updater(scalar_op(f), item_is_left)
+  end
 
-  --- The same on a chunk's own argument, which changes the host's array or table too.
+  --- AmendBy on a chunk's own argument, which changes the host's array or table too.
   ---@param original any
   ---@param f apl.Function?
   function runtime.AmendArgument(original, f, target, value, ...)
