@@ -45,7 +45,7 @@ size_t apl_encode_utf8(char *bytes, uint32_t code_point) {
   return length;
 }
 
-static bool is_ascii(const char *bytes, size_t length) {
+bool apl_is_ascii(const char *bytes, size_t length) {
   uint64_t all_bits = 0;
   size_t done = 0;
   for (uint64_t word = 0; done + sizeof word <= length; done += sizeof word, all_bits |= word)
@@ -57,7 +57,7 @@ static bool is_ascii(const char *bytes, size_t length) {
 size_t apl_encode_items(char *bytes, const apl_array *characters, int64_t start, int64_t count) {
   if (characters->type == APL_CHAR8) {
     memcpy(bytes, (const char *)characters->data + start, (size_t)count);
-    if (is_ascii(bytes, (size_t)count)) return (size_t)count;
+    if (apl_is_ascii(bytes, (size_t)count)) return (size_t)count;
   }
   size_t length = 0;
   for (int64_t i = 0; i < count; i++)
@@ -113,7 +113,7 @@ static int64_t decode_all(apl_context *context, const char *bytes, size_t length
   for (size_t position = 0; position < length;) {
     size_t run = length - position < RUN ? length - position : RUN;
     if (!apl_poll(context, (int64_t)run)) return -1;
-    if ((!array || array->type == APL_CHAR8) && is_ascii(bytes + position, run)) {
+    if ((!array || array->type == APL_CHAR8) && apl_is_ascii(bytes + position, run)) {
       if (array) memcpy((char *)array->data + count, bytes + position, run);
       position += run;
       count += (int64_t)run;

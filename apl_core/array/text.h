@@ -27,6 +27,8 @@ void apl_text_free(apl_text *text);
 
 enum { APL_MAX_UTF8 = 4 };
 
+bool apl_is_ascii(const char *bytes, size_t length);
+
 /* Writes a code point, and returns how many bytes it took. */
 size_t apl_encode_utf8(char *bytes, uint32_t code_point);
 

@@ -9,9 +9,16 @@ enum { TABLE_SLOT = 16, POLL_MASK = 0x3FF };
 
 static void push_text(lua_State *L, apl_engine *engine, const apl_array *characters, int64_t start,
                       int64_t count) {
-  enum { RUN = 4096 };
+  enum { RUN = 4096, COPIED_AT_ONCE = 1 << 24 };
   luaL_Buffer buffer;
   if (count > RUN && !apl_can_hold(engine->context, (size_t)count)) apl_raise(L, engine);
+  const char *bytes = (const char *)characters->data + start;
+  if (characters->type == APL_CHAR8 && count <= COPIED_AT_ONCE &&
+      apl_is_ascii(bytes, (size_t)count)) {
+    if (!apl_poll(engine->context, count)) apl_raise(L, engine);
+    lua_pushlstring(L, bytes, (size_t)count);
+    return;
+  }
   luaL_buffinit(L, &buffer);
   for (int64_t done = 0; done < count; done += RUN) {
     int64_t run = apl_min(RUN, count - done);
