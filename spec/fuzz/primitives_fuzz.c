@@ -8,7 +8,7 @@
  *  - an operator runs its plain loop, and a chain its steps one at a time.
  *
  * For a long run, build it with clang, -DAPL_SANITIZE=address,undefined and -DAPL_FUZZ=ON, and give
- * it -max_len=160 -len_control=0.
+ * it -max_len=160 -len_control=0 -rss_limit_mb=4096.
  *
  * APL_FUZZ_TRACE=1 in the environment prints each call and its results. */
 #include "arrays.h"

@@ -18,6 +18,8 @@ describe("a failed assignment #once", function()
     "b[(1 1)(2 9)]←0",
     "(1 9⊃b)←0",
     "(a b)←1 2 3",
+    "(a b)+←1 'x'",
+    "{a b÷←⍵}2 0",
     "(a(b c))←1(1 2 3)",
     "n.a[1 9]←0",
     "(2↑n.a){÷⍵}←1 0",

@@ -1,19 +1,8 @@
---- Generating assignments: to names, to several at once, and to parts of an array.
+--- Generating assignments to names, one or several. Those to parts of an array are in `updates`.
 
 local Generator = require "apl.compiler.generator"
-local idioms = require "apl.compiler.idioms"
-local nodes = require "apl.compiler.nodes"
-local scopes = require "apl.scopes"
 
 local MAX_UNPACKED = 16
-local APPENDS = { Attach = true, Attach1 = true }
-
----@param operand apl.Operand
----@param position integer
----@return apl.Node
-local function held_node(operand, position)
-  return { type = "held", class = "array", operand = operand, position = position }
-end
 
 --- Puts an operand in a register that owns it, so that it can be used more than once.
 ---@param operand apl.Operand
@@ -110,8 +99,13 @@ function STORE.pattern(generator, target, operand, modifier)
       registers[i] = generator:register()
     end
     generator:emit("%s=%s", table.concat(registers, ","), call.text)
+    local in_two_steps = modifier and generator:modify_together(target, registers, modifier)
     for i, inner in ipairs(target) do
-      generator:store(inner, { text = registers[i], atom = true }, modifier)
+      generator:store(
+        inner,
+        { text = registers[i], atom = true },
+        not in_two_steps and modifier or nil
+      )
     end
     return
   end
@@ -125,185 +119,13 @@ function STORE.pattern(generator, target, operand, modifier)
   if not held.range then generator:emit("Free(%s)", held.text) end
 end
 
---- Replaces the value in a place by `change(text of the value)`, which must be an owned value.
----@param place apl.Node a name or a member
----@param change fun(current: string): string
-function Generator:update(place, change)
-  local variable = place.variable
-  local function through(scope, name)
-    if scopes.ARGUMENTS[name] and self.body.kind ~= "expression" then
-      return self:emit("Discard(%s)", self:lookup(variable, place.position)) -- which fails
-    end
-    local arguments = ("%s,%q"):format(scope, name)
-    self:emit(
-      "%sClose(%s,%s)",
-      self:site(place.position),
-      arguments,
-      change(("%sOpen(%s)"):format(self:site(place.position), arguments))
-    )
-  end
-  if not variable then
-    return through(
-      self:spill(self:call(place.position, "Enter", { self:value(place.space) })).text,
-      place.name
-    )
-  elseif variable.storage == "search" then
-    return through(self.scope, variable.name)
-  end
-  local text = self:place(variable)
-  local doubtful = place.fallback or variable.may_vanish
-  self:emit(doubtful and "if %s then %s=%s else" or "%.0s%s=%s", text, text, change(text))
-  if doubtful then
-    through(self.scope, variable.name)
-    self:emit "end"
-  end
-  variable.range, variable.holding = nil, variable.storage == "local"
-end
-
---- name f←value
----@param generator apl.Generator
----@param place apl.Node
----@param operand apl.Operand
----@param modifier apl.Node? nil for name∘←value
-local function modify(generator, place, operand, modifier)
-  local row = modifier and not generator.workspace.overloaded and nodes.row(modifier, true)
-  local appends = row and APPENDS[row.name]
-  if appends and place.type == "member" then
-    local value = generator:spill(generator:temporary(operand))
-    return generator:perform(modifier.position, "AppendMember", {
-      generator:value(place.space),
-      ("%q"):format(place.name),
-      value,
-      tostring(row.name == "Attach1"),
-    })
-  elseif appends and place.variable then
-    local value, site = generator:atom(operand), generator:site(modifier.position)
-    return generator:update(
-      place,
-      function(current)
-        return ("%sAppend(%s,%s,%s)"):format(site, current, value.text, row.name == "Attach1")
-      end
-    )
-  end
-  if modifier then
-    if operand.variable and modifier.effects then operand = generator:temporary(operand) end
-    operand = generator:value(
-      nodes.call(modifier, held_node(generator:atom(operand), place.position), place)
-    )
-  end
-  if not place.variable then return STORE[place.type](generator, place, operand) end
-  if place.variable.storage ~= "search" and not (place.fallback or place.variable.may_vanish) then
-    return generator:set(place.variable, operand)
-  end
-  local value = generator:atom(operand)
-  generator:update(place, function(current) return generator:owned(value, current) end)
-end
-
---- The call that changes one real item in place, or else gives nothing; nil if it cannot serve.
----@param generator apl.Generator
----@param place apl.Node
----@param callee apl.Node
----@param item_is_left boolean
----@param arguments string the other argument, then the subscripts
----@return string?
-local function item_update(generator, place, callee, item_is_left, arguments)
-  local row, variable = generator.inlining and nodes.row(callee, true), place.variable
-  if not (row and row.scalar and variable) or variable.storage == "search" then return nil end
-  if scopes.ARGUMENTS[variable.name] then return nil end
-  local updater = generator:hoist(("Updater(%s,%s)"):format(row.name, item_is_left))
-  return ("%s(%s,%s)"):format(updater, generator:place(variable), arguments)
-end
-
---- name[subscripts]←value, or f←value
----@param generator apl.Generator
----@param target apl.Node
----@param operand apl.Operand
----@param modifier apl.Node?
-local function amend(generator, target, operand, modifier)
-  local place, position = target.place, target[1].position
-  local subscripts = generator:subscripts(target[1].subscripts)
-  local texts = { operand.text }
-  for i, subscript in ipairs(subscripts) do
-    texts[i + 1] = generator:atom(subscript).text
-  end
-  local rest = table.concat(texts, ",")
-  local f = modifier and generator:atom(generator:value(modifier)).text or "nil"
-
-  local name = place.variable and place.variable.name
-  local callee, before = modifier and "AmendBy" or "Amend", modifier and f .. "," or ""
-  if generator.top_level and (name == "⍵" or name == "⍺") then
-    local host = place.variable.storage == "local" and "host" .. (name == "⍵" and "_w" or "_a")
-      or ("HostArgument(%s,%q)"):format(generator.scope, name)
-    callee, before = "AmendArgument", host .. "," .. f .. ","
-  end
-  local site = generator:site(position)
-  local quick = modifier and item_update(generator, place, modifier, true, rest)
-  if quick then generator:emit("if not %s then", quick) end
-  generator:update(
-    place,
-    function(current) return ("%s%s(%s%s,%s)"):format(site, callee, before, current, rest) end
-  )
-  if quick then generator:emit "end" end
-end
-
---- (selection of name)←value, or f←value
----@param generator apl.Generator
----@param target apl.Node
----@param operand apl.Operand
----@param modifier apl.Node?
-local function select(generator, target, operand, modifier)
-  local texts =
-    { operand.text, modifier and generator:atom(generator:value(modifier)).text or "nil" }
-  for _, step in ipairs(target) do
-    local selector = step.subscripts
-        and generator:call(step.position, "Subscripting", generator:subscripts(step.subscripts))
-      or generator:value(step.callee)
-    texts[#texts + 1] = generator:atom(selector).text
-    texts[#texts + 1] = step.left
-        and generator:spill(generator:temporary(generator:value(step.left))).text
-      or "nil"
-  end
-  local site, rest = generator:site(target.position), table.concat(texts, ",")
-  generator:update(
-    target.place,
-    function(current) return ("%sSelect(%s,%s)"):format(site, current, rest) end
-  )
-end
-
-function STORE.part(generator, target, operand, modifier)
-  if #target == 0 then return modify(generator, target.place, operand, modifier) end
-  local exposed = operand.variable and (target.effects or modifier and modifier.effects)
-  operand = exposed and generator:spill(generator:temporary(operand)) or generator:atom(operand)
-  local is_subscript = #target == 1 and target[1].type == "subscript"
-  return (is_subscript and amend or select)(generator, target, operand, modifier)
-end
+function STORE.part(generator, ...) return generator:store_part(...) end
 
 ---@param target apl.Node
 ---@param operand apl.Operand
 ---@param modifier apl.Node?
 function Generator:store(target, operand, modifier)
   STORE[target.type](self, target, operand, modifier)
-end
-
---- The quick call for a[i]←a[i] f x or a[i]←x f a[i], if the node is that.
----@param generator apl.Generator
----@param node apl.Node
----@return string?
-local function longhand_update(generator, node)
-  local simple, item_is_left = idioms.item_update(node)
-  local texts = {}
-  for i, part in ipairs(simple or {}) do
-    if part.variable and (part.variable.array or part.fallback) then return nil end
-    texts[i] = part.variable and generator:place(part.variable) or generator:value(part).text
-  end
-  return simple
-    and item_update(
-      generator,
-      node.target.place,
-      node.value.callee,
-      item_is_left,
-      table.concat(texts, ",")
-    )
 end
 
 ---@param node apl.Node
@@ -313,25 +135,7 @@ end
 function Generator:assign_plainly(node, wanted, whole_statement)
   local target, outer = node.target, self.overwriting
   local variable = target.type == "name" and target.variable
-  local call = node.value
-  local extends = variable
-    and APPENDS[nodes.called(call)]
-    and call.left
-    and call.left.variable == variable
-  if
-    extends
-    and not (
-      wanted
-      or call.effects
-      or call.left.fallback
-      or target.host_global
-      or variable.parameter
-      or self.workspace.overloaded
-    )
-  then
-    call.left.shared = true -- a←a,x is a,←x, which grows in place
-    return modify(self, call.left, self:value(call.right), call.callee)
-  end
+  if not wanted and self:longhand_append(node) then return nil end
   self.overwriting = whole_statement and variable or nil
   local operand = self:value(node.value)
   self.overwriting = outer
@@ -359,7 +163,7 @@ end
 ---@param whole_statement boolean? if so, ⍎ may give a name a function
 ---@return apl.Operand?
 function Generator:assign(node, wanted, whole_statement)
-  local quick = longhand_update(self, node)
+  local quick = self:longhand_update(node)
   if not quick then return self:assign_plainly(node, wanted, whole_statement) end
   local item = self:spill { text = quick }
   self:emit("if not %s then", item.text)

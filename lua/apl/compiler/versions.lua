@@ -9,6 +9,8 @@ local ranges = require "apl.compiler.ranges"
 require "apl.compiler.expressions"
 require "apl.compiler.scalars"
 require "apl.compiler.assignments"
+require "apl.compiler.updates"
+require "apl.compiler.exits"
 require "apl.compiler.statements"
 require "apl.compiler.structures"
 
