@@ -16,7 +16,7 @@
 
 #define INLINE static inline __attribute__((always_inline))
 
-enum { LANES = 16, LONG_ROW = 64, LONG_INTEGER_ROW = 16 };
+enum { LANES = 16, LONG_ROW = APL_FOLD_UNORDERED_FROM, LONG_INTEGER_ROW = 16 };
 
 /* NOLINTBEGIN(bugprone-macro-parentheses): the arguments are types */
 #define DEFINE_COLUMNS(name, Item, Total, step, identity)                                          \

@@ -12,6 +12,9 @@ typedef enum apl_fold_kind {
   APL_FOLD_KINDS
 } apl_fold_kind;
 
+/* Fewer floats than this are folded from first to last. */
+enum { APL_FOLD_UNORDERED_FROM = 64 };
+
 /* One function on one type. A total may cover at most 2^15 items. */
 typedef struct apl_folder {
   apl_type total_type;

@@ -234,7 +234,7 @@ static int64_t plan(fold_pass *pass) {
     pass->unit_count = along.outer * pass->parts;
     return apl_min(along.length, SEGMENT);
   }
-  if (along.length >= 64 && along.length * along.inner >= 4 * JOINED_WIDTH)
+  if (along.length >= APL_FOLD_UNORDERED_FROM && along.length * along.inner >= 4 * JOINED_WIDTH)
     pass->joined = apl_max(1, apl_min(JOINED_WIDTH / along.inner, along.length / 4));
   pass->width = pass->joined * along.inner;
   int64_t rows = along.length / pass->joined;

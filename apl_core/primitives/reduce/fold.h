@@ -1,15 +1,17 @@
 /* Folds: reductions by an associative function, whose items are read a block at a time on all
  * cores. The items may be an array's, or be computed on demand and never stored.
  *
- * The order of float sums and products is fixed by the shape alone. Fewer than 64 items are taken
- * from first to last. A longer row is cut into blocks, each folded in 16 interleaved lanes; a long
- * column is cut into bands. Integer sums and products are exact whenever every result fits in 64
- * bits, and floats otherwise. ⌈ and ⌊ give NaN if any item is NaN. */
+ * The order of float sums and products is fixed by the shape alone. Fewer items than
+ * APL_FOLD_UNORDERED_FROM are taken from first to last. A longer row is cut into blocks, each
+ * folded in 16 interleaved lanes; a long column is cut into bands. Integer sums and products are
+ * exact whenever every result fits in 64 bits, and floats otherwise. ⌈ and ⌊ give NaN if any item
+ * is NaN. */
 #ifndef APL_PRIMITIVES_REDUCE_FOLD_H
 #define APL_PRIMITIVES_REDUCE_FOLD_H
 
 #include "array/array.h"
 #include "array/scalar_op.h"
+#include "kernels/fold.h"
 
 enum { APL_FOLD_BLOCK = 1024 };
 

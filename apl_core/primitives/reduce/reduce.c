@@ -13,8 +13,6 @@
 #include "primitives/reduce/fold.h"
 #include "primitives/structure/structure.h"
 
-enum { LONG_AXIS = 64 };
-
 /* The real or the imaginary parts of a complex array, as a stream. */
 typedef struct parts_job {
   const double *parts;
@@ -54,7 +52,7 @@ static apl_array *reduce_numbers(apl_context *context, apl_scalar_op op, apl_arr
   if (right->type == APL_BIT && boolean) return apl_reduce_bits(context, op, right, axis);
   if (apl_can_fold(op, right->type)) return apl_fold(context, op, right, axis);
   if (op == APL_ADD) return sum_complex(context, right, axis);
-  if (right->shape[axis] < LONG_AXIS || (!boolean && op != APL_SUBTRACT))
+  if (right->shape[axis] < APL_FOLD_UNORDERED_FROM || (!boolean && op != APL_SUBTRACT))
     return apl_reduce_cells(context, op, right, axis);
 
   apl_array *items =
