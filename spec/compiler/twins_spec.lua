@@ -11,6 +11,7 @@ describe("a twin agrees with its dfn", function()
     "{+/,k×⍵}⌺3 3⊢m",
     "{⍵[⍋⍵]}⍤1⊢m",
     "{(⊂⍒⍵)⌷⍵}¨n",
+    "{⍵[⍋⍵]}¨n,n",
     "{mean square ⍵}¨n,n",
     "v{⍺(mean ⍵)}⌸⌽v",
     "v∘.{⍺-square ⍵}v",
@@ -38,5 +39,6 @@ cases("a twin", {
   { "k←1 ⋄ f←{⍵×k}¨ ⋄ a←+/f⍳100 ⋄ k←2 ⋄ a,+/f⍳100", "5050 10100" },
   { "{⍺}¨⍳100", fails = "⍺ has no value" },
   { "{⍵[⍋⍵]}⍤2⊢9 3 3⍴0", fails = "RANK ERROR" },
+  { "{⍵[⍋⍵]}¨(99⍴⊂⍳3),⊂3 3⍴0", fails = "RANK ERROR" },
   { "{1÷⍵-50}¨⍳100", fails = "{1÷⍵-50}¨⍳100\n  ^" },
 })

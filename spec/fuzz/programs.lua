@@ -75,6 +75,7 @@ RULES.G = [=[
 ]=]
 RULES.recursion = [=[
   {§⍵≤0:0 ⋄ ⍵+∇ ⍵-1} ; {⍺←0 ⋄ §⍵≤0:⍺ ⋄ (⍺+a)∇ ⍵-1} ; {§⍵≤0:1 ⋄ +/∇¨⍵-1 2}
+  (<number>∘{§⍵<1:⍺ ⋄ (⍺ <scalar> <number> <scalar> ⍵)∇ ⍵-1}) ; {§⍵<1:⍵ ⋄ t←⊃v ⋄ t+∇⌊⍵÷2}
   {§t←v×⍵ ⋄ ⍵≤0:⊃t ⋄ (∇ ⍵-1)+⊃t} ; {§0::⍵ ⋄ ⍵≤0:÷0 ⋄ 1+∇ ⍵-1} ; (-{§⍵≤0:1 ⋄ ⍺⍺ ⍺⍺ ∇∇ ⍵-1})
 ]=]
 RULES.risk = [=[
@@ -92,6 +93,7 @@ RULES.assignment = [=[
   m←<space> ; ⎕←<A> ; ⎕←<A> ; ⎕PP←7 ; t←⍎'<plain>' ; <define> ; t←{§⎕IO←0 ⋄ ⊃⍳3}0 ; t←{§<s>+←⍵}<S>
   t←{§<v>[1]←⍵}<S> ; :Property p ⋄ :Get {§<s>} ⋄ :Set {§b∘←⍵} ⋄ :End ⋄ p←<S> ⋄ a←p
   t←⎕EX'x' ⋄ x←<S> ; <locals> ; h←/ ⋄ t←+h <V> ⋄ t←1 0 1 h <V> ; o←⍣2 ⋄ t←<F> o <S>
+  t←{§v[⍵]←⍵ <scalar> v[⍵]}<index> ; t←{§w[⍵]←w[⍵]<scalar> <atom> ⋄ w}<index> ; t←{§u[⍵]×←a}¨⍳3
   (2↑<v>)(⊢meddle)←<S> ; <v>[1 2](⊢meddle)←<S> ; t←<A>
 ]=]
 RULES.inner = [=[

@@ -19,7 +19,7 @@ local MAX_NESTED_DFNS = 4
 ---@field workspace apl.Workspace
 ---@field scope apl.Scope of the dfn
 ---@field dyadic boolean?
----@field vector_cells boolean? whether ⍵ is sure to be a vector
+---@field vector_cells (fun(): boolean)? whether ⍵ is sure to be a vector
 ---@field depth integer
 
 ---@param body apl.Body
@@ -103,7 +103,8 @@ function tacit(twinning, node)
   if node.type == "strand" then return tacit_strand(twinning, node.items) end
   if node.type == "subscript" then
     local sort, array = idioms.recognise(node)
-    local of_vector = sort and twinning.vector_cells and array.variable.name == "⍵"
+    local cells = sort and array.variable.name == "⍵" and twinning.vector_cells
+    local of_vector = cells and cells()
     return of_vector and runtime.Atop(runtime[sort:gsub("Items", "")], runtime.Right) or nil
   elseif node.type ~= "call" then
     local array = node.class == "array" and value_of(twinning, node)
@@ -120,7 +121,7 @@ end
 ---@param workspace apl.Workspace
 ---@param form apl.Form
 ---@param dyadic boolean
----@param vector_cells boolean?
+---@param vector_cells (fun(): boolean)?
 ---@param depth integer
 ---@return apl.Function?
 function of_dfn(workspace, form, dyadic, vector_cells, depth)
@@ -139,13 +140,11 @@ end
 local function run_twin(workspace, derived, right, left)
   local operator, form, array = derived.operator, workspace.forms[derived[1]], derived[2]
   local dyadic = left ~= nil or operator == "Key" or operator == "Stencil"
-  local twin = of_dfn(
-    workspace,
-    form,
-    dyadic,
-    operator == "Rank" and array == 1 and workspace.engine.measure(right) > 0,
-    0
-  )
+  local function vector_cells()
+    if operator == "Each" then return workspace.builtin "{∧/,1=(≢⍴)¨⍵}"(right) == 1 end
+    return operator == "Rank" and array == 1 and workspace.engine.measure(right) > 0
+  end
+  local twin = of_dfn(workspace, form, dyadic, vector_cells, 0)
   local native = twin and workspace.engine.derive(operator, array, twin)
   return native and native(right, left)
 end
