@@ -60,7 +60,7 @@ local function outcome(f, right, left)
   return result ~= result and "NaN" or type(result) == "number" and result or tostring(result)
 end
 
-it("inline arithmetic agrees with the core", function()
+it("inline arithmetic agrees with the core #once", function()
   local random = generator(7)
   for _ = 1, 600 do
     local source = expression(random, random(4))
@@ -75,7 +75,7 @@ it("inline arithmetic agrees with the core", function()
   end
 end)
 
-it("a dfn that calls itself agrees with one that does no arithmetic in Lua", function()
+it("a dfn that calls itself agrees with one that does no arithmetic in Lua #once", function()
   local random = generator(11)
   local plain = apl.new()
   local inside = require("apl.workspace").of(plain)
@@ -100,7 +100,7 @@ it("a dfn that calls itself agrees with one that does no arithmetic in Lua", fun
   end
 end)
 
-it("an item that is updated in place gets what an array of one subscript would", function()
+it("an item that is updated in place gets what an array of one subscript would #once", function()
   local random = generator(13)
   local ARRAYS = { "1 0 1", "127 0 1", "1e9 2 3", "0.5 ¯2 3", "9223372036854775807 0", "1J2 0" }
   for _, f in ipairs(DYADIC) do

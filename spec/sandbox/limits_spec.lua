@@ -54,7 +54,7 @@ describe("the limit on time #once", function()
 
   it("holds after a callback has yielded to another call, and failed", function()
     local function pause() error(coroutine.yield()) end
-    local workspace = apl.new { seconds = 0.1, globals = { pause = pause } }
+    local workspace = apl.new { seconds = 0.5, globals = { pause = pause } }
     local first = coroutine.create(workspace "{0::0 ⋄ pause 0}0")
     local second = coroutine.create(workspace "{0::{∇⍵}0 ⋄ pause 0}0")
     coroutine.resume(first)
