@@ -4,7 +4,8 @@
  *  - Long integer rows: both halves at once, in a loop that the compiler vectorises. Narrow sums
  *    avoid widening each item.
  *  - Short float rows: first to last, four rows at a time to hide the latency.
- *  - Long float rows: 16 interleaved lanes, halved down to one, and then the items left over.
+ *  - Long float rows: 16 interleaved lanes, halved down to one, and then the items left over. A
+ *    product has 8 consecutive pieces in place of the lanes.
  *  - Columns: four rows at a time, so that the totals are loaded and stored less often. */
 #include "kernels/fold.h"
 
@@ -16,7 +17,7 @@
 
 #define INLINE static inline __attribute__((always_inline))
 
-enum { LANES = 16, LONG_ROW = APL_FOLD_UNORDERED_FROM, LONG_INTEGER_ROW = 16 };
+enum { LANES = 16, PIECES = 8, LONG_ROW = APL_FOLD_UNORDERED_FROM, LONG_INTEGER_ROW = 16 };
 
 /* NOLINTBEGIN(bugprone-macro-parentheses): the arguments are types */
 #define DEFINE_COLUMNS(name, Item, Total, step, identity)                                          \
@@ -175,6 +176,18 @@ INLINE double fold_lanes(apl_fold_kind kind, const double *items, int64_t length
 }
 #endif
 
+/* Large and small factors that take turns would overflow in one lane and vanish in another. */
+static double multiply_pieces(const double *items, int64_t length) {
+  const int64_t size = length / PIECES;
+  double products[PIECES];
+  for (int k = 0; k < PIECES; k++) products[k] = items[k * size];
+  for (int64_t i = 1; i < size; i++)
+    for (int k = 0; k < PIECES; k++) products[k] *= items[k * size + i];
+  double total = products[0];
+  for (int k = 1; k < PIECES; k++) total *= products[k];
+  return total;
+}
+
 INLINE void float_rows(apl_fold_kind kind, double *totals, const double *row, int64_t count,
                        int64_t length) {
   int64_t done = 0;
@@ -186,7 +199,9 @@ INLINE void float_rows(apl_fold_kind kind, double *totals, const double *row, in
   }
   for (; done < count; done++, row += length) {
     int64_t taken = length < LONG_ROW ? 1 : length - length % LANES;
-    double total = length < LONG_ROW ? row[0] : fold_lanes(kind, row, taken);
+    double total = row[0];
+    if (taken > 1)
+      total = kind == APL_FOLD_PRODUCT ? multiply_pieces(row, taken) : fold_lanes(kind, row, taken);
     for (; taken < length; taken++) total = float_step(kind, total, row[taken]);
     totals[done] = total;
   }

@@ -5,7 +5,7 @@
  *    rows of narrow integers are transposed in the cache, and folded as columns.
  *  - Longer rows: a unit is a segment of one row, folded block by block.
  *  - Columns: a unit is a band of rows, at most a block wide. Narrow rows are first joined side by
- *    side into wide ones.
+ *    side into wide ones, except in a product of floats.
  *  - Bits are counted, and the counts give the other functions.
  *  - Integer sums and products wrap round. Where one may have overflowed, a second pass in floats
  *    tells whether it did. */
@@ -234,7 +234,9 @@ static int64_t plan(fold_pass *pass) {
     pass->unit_count = along.outer * pass->parts;
     return apl_min(along.length, SEGMENT);
   }
-  if (along.length >= APL_FOLD_UNORDERED_FROM && along.length * along.inner >= 4 * JOINED_WIDTH)
+  bool may_interleave = pass->kind != APL_FOLD_PRODUCT || pass->type != APL_FLOAT;
+  if (may_interleave && along.length >= APL_FOLD_UNORDERED_FROM &&
+      along.length * along.inner >= 4 * JOINED_WIDTH)
     pass->joined = apl_max(1, apl_min(JOINED_WIDTH / along.inner, along.length / 4));
   pass->width = pass->joined * along.inner;
   int64_t rows = along.length / pass->joined;

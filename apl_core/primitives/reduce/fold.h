@@ -2,10 +2,11 @@
  * cores. The items may be an array's, or be computed on demand and never stored.
  *
  * The order of float sums and products is fixed by the shape alone. Fewer items than
- * APL_FOLD_UNORDERED_FROM are taken from first to last. A longer row is cut into blocks, each
- * folded in 16 interleaved lanes; a long column is cut into bands. Integer sums and products are
- * exact whenever every result fits in 64 bits, and floats otherwise. ⌈ and ⌊ give NaN if any item
- * is NaN. */
+ * APL_FOLD_UNORDERED_FROM are taken from first to last. A longer row is cut into blocks, and a long
+ * column into bands. A sum may interleave its terms, but a product only multiplies runs of
+ * neighbours, since other groups of factors could overflow where no run does. Integer sums and
+ * products are exact whenever every result fits in 64 bits, and floats otherwise. ⌈ and ⌊ give NaN
+ * if any item is NaN. */
 #ifndef APL_PRIMITIVES_REDUCE_FOLD_H
 #define APL_PRIMITIVES_REDUCE_FOLD_H
 
