@@ -13,6 +13,14 @@ static bool is_pole(double complex value) {
   return cimag(value) == 0 && creal(value) < 0 && apl_is_whole(creal(value));
 }
 
+/* A logarithm of 1○angle. Far from the real line the sine would overflow, and only one of its two
+ * exponentials matters. */
+static double complex log_sine(double complex angle) {
+  if (fabs(cimag(angle)) < 100) return clog(csin(angle));
+  double turn = copysign(1, cimag(angle)) * (M_PI_2 - creal(angle));
+  return apl_from_parts(fabs(cimag(angle)) - M_LN2, turn);
+}
+
 /* A logarithm of !value, not always the principal one. The coefficients are those for g = 7. */
 static double complex log_factorial(double complex value) {
   static const double coefficients[] = {
@@ -25,7 +33,7 @@ static double complex log_factorial(double complex value) {
   for (int i = 1; i < 9; i++) series += coefficients[i] / (point + i);
   double complex shifted = point + 7.5;
   double complex result = (point + 0.5) * clog(shifted) - shifted + clog(sqrt(2 * M_PI) * series);
-  return reflected ? log(M_PI) - clog(-csin(M_PI * value)) - result : result;
+  return reflected ? log(M_PI) - log_sine(-M_PI * value) - result : result;
 }
 
 apl_number apl_factorial(apl_number right) {
@@ -65,29 +73,26 @@ static double rounded_choices(double chosen, double others) {
   return (double)product;
 }
 
-/* The ways to choose `chosen` and leave `others`, negated if `negative`. */
-static apl_number choices(double chosen, double others, bool negative) {
-  int64_t exact = chosen < 0x1p53 && others < 0x1p53
-                      ? exact_choices((int64_t)chosen, (int64_t)chosen + (int64_t)others)
-                      : -1;
-  if (exact >= 0) return apl_integer_number(negative ? -exact : exact);
-  return apl_real_number(rounded_choices(chosen, others) * (negative ? -1 : 1));
-}
-
-/* With negative arguments, the limit of the quotient of factorials. */
-static apl_number whole_binomial(double chosen, double total) {
-  double others = total - chosen;
-  if (chosen >= 0 && others >= 0) return choices(chosen, others, false);
-  if (total < 0 && chosen >= 0) return choices(chosen, -total - 1, fmod(chosen, 2) != 0);
-  if (total < 0 && others >= 0) return choices(others, -total - 1, fmod(others, 2) != 0);
-  return apl_integer_number(0);
-}
-
+/* With negative arguments, the limit of the quotient of factorials: but for its sign, that is the
+ * number of ways to choose some items and leave ¯1-total others. */
 static apl_number integer_binomial(int64_t chosen, int64_t total) {
-  if (chosen < 0 || total < 0) return whole_binomial((double)chosen, (double)total);
-  int64_t exact = chosen > total ? 0 : exact_choices(chosen, total);
-  if (exact >= 0) return apl_integer_number(exact);
-  return apl_real_number(rounded_choices((double)chosen, (double)(total - chosen)));
+  if (total < 0 && chosen <= total) chosen = total - chosen;
+  if (chosen < 0 || (total >= 0 && chosen > total)) return apl_integer_number(0);
+  int64_t others = total < 0 ? -1 - total : total - chosen;
+  int sign = total < 0 && chosen % 2 ? -1 : 1;
+  int64_t exact = others <= INT64_MAX - chosen ? exact_choices(chosen, chosen + others) : -1;
+  if (exact >= 0) return apl_integer_number(sign * exact);
+  return apl_real_number(sign * rounded_choices((double)chosen, (double)others));
+}
+
+/* The same for whole floats, which may be beyond the integers. */
+static double whole_binomial(double chosen, double total) {
+  if (fabs(chosen) < 0x1p63 && fabs(total) < 0x1p63)
+    return apl_real_value(integer_binomial((int64_t)chosen, (int64_t)total));
+  if (total < 0 && chosen <= total) chosen = total - chosen;
+  if (chosen < 0 || (total >= 0 && chosen > total)) return 0;
+  if (total >= 0) return rounded_choices(chosen, total - chosen);
+  return (fmod(chosen, 2) != 0 ? -1 : 1) * rounded_choices(chosen, -1 - total);
 }
 
 /* Stirling's series for ⍟(!base+step)÷!base, where the two logarithms would all but cancel. */
@@ -118,7 +123,7 @@ apl_number apl_binomial(apl_number left, apl_number right) {
   double complex chosen = apl_complex_value(left);
   double complex total = apl_complex_value(right);
   if (kind == APL_NUMBER_REAL && apl_is_whole(creal(chosen)) && apl_is_whole(creal(total)))
-    return apl_real_number(apl_real_value(whole_binomial(creal(chosen), creal(total))));
+    return apl_real_number(whole_binomial(creal(chosen), creal(total)));
   if (is_pole(total)) return apl_undefined(POLE);
   if (is_pole(chosen) || is_pole(total - chosen)) return apl_real_number(0);
 

@@ -111,6 +111,13 @@ static apl_array *few_items(apl_context *context, const apl_pairing *pairing) {
   return result;
 }
 
+/* The items of the right argument. An outer product with one item adds axes to them. */
+static apl_array *unchanged(apl_context *context, const apl_pairing *pairing) {
+  apl_array *right = pairing->right.array;
+  if (right->rank == pairing->rank) return apl_retain(right);
+  return apl_slice(context, right, 0, pairing->rank, pairing->shape);
+}
+
 /* Not inlined, since a plan is large, and the callers recurse. */
 __attribute__((noinline)) static apl_array *many_items(apl_context *context,
                                                        const apl_pairing *pairing) {
@@ -121,7 +128,7 @@ __attribute__((noinline)) static apl_array *many_items(apl_context *context,
   apl_add_step(&formula, pairing->op, left, right);
   apl_plan plan;
   apl_make_plan(context, &plan, &formula, 0);
-  if (plan.instructions[plan.result].kind == APL_LOAD) return apl_retain(pairing->right.array);
+  if (plan.instructions[plan.result].kind == APL_LOAD) return unchanged(context, pairing);
   bool undefined = false;
   apl_array *result = apl_run_plan(&plan, &undefined);
 

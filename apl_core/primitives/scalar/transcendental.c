@@ -93,12 +93,19 @@ static double complex beside_cut(double complex value) {
   return value;
 }
 
+/* (constant+sign×value*2)*0.5, scaled where the square would overflow. */
+static double complex root_with_square(double constant, double sign, double complex value) {
+  double scale = fabs(creal(value)) + fabs(cimag(value)) > 0x1p500 ? 0x1p600 : 1;
+  value /= scale;
+  return scale * principal_root(constant / scale / scale + sign * (value * value));
+}
+
 static double complex complex_circular(int function, double complex value) {
   switch (function) {
   case -11: return times_i(value);
   case -10: return conj(value);
   case -9: return value;
-  case -8: return -principal_root(-1 - value * value);
+  case -8: return -root_with_square(-1, -1, value);
   case -7: return catanh(beside_cut(value));
   case -6: return cacosh(value);
   case -5: return casinh(beside_cut(value));
@@ -106,15 +113,15 @@ static double complex complex_circular(int function, double complex value) {
   case -3: return catan(beside_cut(value));
   case -2: return cacos(beside_cut(value));
   case -1: return casin(beside_cut(value));
-  case 0: return principal_root(1 - value * value);
+  case 0: return root_with_square(1, -1, value);
   case 1: return csin(value);
   case 2: return ccos(value);
   case 3: return ctan(value);
-  case 4: return principal_root(1 + value * value);
+  case 4: return root_with_square(1, 1, value);
   case 5: return csinh(value);
   case 6: return ccosh(value);
   case 7: return ctanh(value);
-  case 8: return principal_root(-1 - value * value);
+  case 8: return root_with_square(-1, -1, value);
   case 9: return creal(value);
   case 10: return apl_modulus(value);
   case 11: return cimag(value);
