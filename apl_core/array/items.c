@@ -3,6 +3,7 @@
 
 #include <string.h>
 
+#include "kernels/bit_runs.h"
 #include "kernels/convert.h"
 
 apl_array *apl_item(apl_context *context, apl_array *array, int64_t index) {
@@ -32,26 +33,16 @@ void apl_store(apl_array *target, int64_t index, apl_array *item) {
   }
 }
 
-static uint64_t low_bits(int64_t count) { return ~(uint64_t)0 >> (64 - count); }
-
-/* Up to 64 bits from any position, reading no word that holds none of them. */
-static uint64_t load_bits(const uint64_t *words, int64_t start, int64_t count) {
-  int64_t offset = start & 63;
-  uint64_t bits = words[start >> 6] >> offset;
-  if (offset + count > 64) bits |= words[(start >> 6) + 1] << (64 - offset);
-  return bits;
-}
-
 /* 1 to 64 bits that lie in one word. */
 static void store_bits(uint64_t *words, int64_t start, int64_t count, uint64_t bits) {
-  uint64_t mask = low_bits(count) << (start & 63);
+  uint64_t mask = apl_low_bits(count) << (start & 63);
   words[start >> 6] = (words[start >> 6] & ~mask) | ((bits << (start & 63)) & mask);
 }
 
 void apl_copy_bits(uint64_t *target, int64_t target_start, const uint64_t *source,
                    int64_t source_start, int64_t count) {
   int64_t done = apl_min(count, -target_start & 63);
-  if (done > 0) store_bits(target, target_start, done, load_bits(source, source_start, done));
+  if (done > 0) store_bits(target, target_start, done, apl_bits_from(source, source_start, done));
 
   int64_t whole = (count - done) / 64;
   uint64_t *to = target + ((target_start + done) >> 6);
@@ -65,7 +56,7 @@ void apl_copy_bits(uint64_t *target, int64_t target_start, const uint64_t *sourc
   done += 64 * whole;
   if (done < count)
     store_bits(target, target_start + done, count - done,
-               load_bits(source, source_start + done, count - done));
+               apl_bits_from(source, source_start + done, count - done));
 }
 
 void apl_fill_bits(uint64_t *target, int64_t start, int64_t count, bool bit) {

@@ -43,4 +43,17 @@ typedef enum apl_scalar_op {
   APL_SCALAR_OP_COUNT
 } apl_scalar_op;
 
+/* What a dyadic function does to Booleans: bit 2×⍺+⍵ of the table is its result. 0 if some result
+ * is not a Boolean. */
+static inline unsigned apl_truth_table(apl_scalar_op op) {
+  static const unsigned char tables[APL_SCALAR_OP_COUNT] = {
+      [APL_MULTIPLY] = 8, [APL_POWER] = 13,      [APL_BINOMIAL] = 11,
+      [APL_RESIDUE] = 2,  [APL_MAXIMUM] = 14,    [APL_MINIMUM] = 8,
+      [APL_AND] = 8,      [APL_OR] = 14,         [APL_NAND] = 7,
+      [APL_NOR] = 1,      [APL_EQUAL] = 9,       [APL_NOT_EQUAL] = 6,
+      [APL_LESS] = 2,     [APL_LESS_EQUAL] = 11, [APL_GREATER_EQUAL] = 13,
+      [APL_GREATER] = 4};
+  return tables[op];
+}
+
 #endif

@@ -73,9 +73,8 @@ static inline int32_t count_words(const uint64_t *words, int64_t count) {
 static void count_rows(int32_t *totals, const uint64_t *words, int64_t start, int64_t count,
                        int64_t length) {
   if (length <= 64) {
-    uint64_t mask = ~(uint64_t)0 >> (64 - length);
     for (int64_t row = 0; row < count; row++, start += length)
-      totals[row] = ones(apl_bits_from(words, start, length) & mask);
+      totals[row] = ones(apl_bit_run(words, start, length));
     return;
   }
   for (int64_t row = 0; row < count; row++, start += length) {
@@ -120,7 +119,7 @@ static void test_totals(uint64_t *words, const int32_t *totals, int64_t count, i
     }
 #endif
     for (; i < run; i++) word |= (uint64_t)((totals[i] & mask) == value) << i;
-    words[done >> 6] = invert ? word ^ ~(uint64_t)0 >> (64 - run) : word;
+    words[done >> 6] = invert ? word ^ apl_low_bits(run) : word;
   }
 }
 
@@ -208,7 +207,7 @@ static row_group group_of(int64_t count, int64_t length) {
   row_group group = {.rows = count * length <= 64 ? count : 64 / length, .length = length};
   for (int64_t row = 0; row < group.rows; row++) group.firsts |= (uint64_t)1 << row * length;
   group.lasts = group.firsts << (length - 1);
-  group.odd_places = group.firsts * (APL_ODD_PLACES & ~(uint64_t)0 >> (64 - length));
+  group.odd_places = group.firsts * (APL_ODD_PLACES & apl_low_bits(length));
   return group;
 }
 
@@ -249,7 +248,7 @@ static void short_rows(uint64_t *target, const uint64_t *words, int64_t count, i
   int64_t span = group.rows * length;
   int64_t size = scan ? span : group.rows;
   int64_t total = scan ? count * length : count;
-  uint64_t mask = ~(uint64_t)0 >> (64 - size);
+  uint64_t mask = apl_low_bits(size);
   uint64_t pending = 0; /* the results so far in the word being written */
   int64_t at = 0;
   for (int64_t start = 0, end = count * length; start < end; start += span, at += size) {

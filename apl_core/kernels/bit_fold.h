@@ -2,6 +2,7 @@
 #ifndef APL_KERNELS_BIT_FOLD_H
 #define APL_KERNELS_BIT_FOLD_H
 
+#include "kernels/bit_runs.h"
 #include "kernels/dispatch.h"
 
 enum { APL_TILE_WORDS = 16, APL_TILE_ROWS = 128 };
@@ -15,11 +16,6 @@ typedef struct apl_bit_rule {
   bool outcome;  /* that result */
   bool negates;  /* whether the other value (for a parity, 0) gives ~⍵ rather than ⍵ */
 } apl_bit_rule;
-
-/* 1 to 64 bits from any position, and whatever follows them. */
-static inline uint64_t apl_bits_from(const uint64_t *words, int64_t start, int64_t count) {
-  return words[start >> 6] >> (start & 63) | words[(start + count - 1) >> 6] << 1 << (~start & 63);
-}
 
 typedef struct apl_bit_fold_kernels {
   /* The ones in each of `count` consecutive rows, the first of which begins at bit `start`. */

@@ -6,7 +6,7 @@
 #include "kernels/itemwise_lanes.h"
 
 /* In every word, bit i of lane i. */
-INLINE lanes lane_places(int size) {
+APL_INLINE lanes lane_places(int size) {
   const bool little = __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__;
   uint64_t word = size == 1   ? (little ? 0x8040201008040201U : 0x0102040810204080U)
                   : size == 2 ? (little ? 0x0008000400020001U : 0x0001000200040008U)
@@ -16,7 +16,7 @@ INLINE lanes lane_places(int size) {
 }
 
 /* One bit for each lane of two masks. */
-INLINE uint64_t pack_masks(int size, lanes first, lanes second) {
+APL_INLINE uint64_t pack_masks(int size, lanes first, lanes second) {
 #ifdef APL_AVX2
   switch (size) {
   case 1:
@@ -42,8 +42,8 @@ INLINE uint64_t pack_masks(int size, lanes first, lanes second) {
 #endif
 }
 
-INLINE bool test_lanes(lane_function test, int size, uint64_t *result, const char *left,
-                       const char *right, int64_t count, const apl_itemwise_options *given) {
+APL_INLINE bool test_lanes(lane_function test, int size, uint64_t *result, const char *left,
+                           const char *right, int64_t count, const apl_itemwise_options *given) {
   const apl_itemwise_options options = *given;
   const size_t left_stride = options.left_is_constant ? 0 : STRIDE;
   const size_t right_stride = options.right_is_constant ? 0 : STRIDE;
@@ -73,7 +73,7 @@ INTEGER_KERNEL(test_lanes, integer_odd)
 
 /* The distance within which a number of this magnitude equals another. It stays finite, so that no
  * finite number is near ∞. */
-INLINE float_lanes slack(float_lanes magnitude, const apl_itemwise_options *options) {
+APL_INLINE float_lanes slack(float_lanes magnitude, const apl_itemwise_options *options) {
   return smaller(magnitude, every(DBL_MAX)) * options->tolerance;
 }
 
@@ -127,7 +127,7 @@ FLOAT_KERNEL(test_lanes, library_less_equal)
 FLOAT_KERNEL(test_lanes, library_greater_equal)
 
 /* The bits of a word in which truth values lie. */
-INLINE uint64_t truth_bits(int size) { return size ? ones(size) : ~(uint64_t)0; }
+APL_INLINE uint64_t truth_bits(int size) { return size ? ones(size) : ~(uint64_t)0; }
 
 /* Any function of two bits is an exclusive or of some of 1, left, right and left∧right. */
 LANE_FUNCTION(logic_lanes) {
@@ -154,7 +154,7 @@ KERNEL(logic) {
 }
 
 /* A mask for each of as many low bits as there are lanes. */
-INLINE lanes unpack_masks(int size, uint64_t bits) {
+APL_INLINE lanes unpack_masks(int size, uint64_t bits) {
 #ifdef APL_AVX2
   const lanes bytes = {0, ones(1), 2 * ones(1), 3 * ones(1)};
   lanes copies = (lanes)_mm256_set1_epi32((int)(uint32_t)bits);
@@ -169,7 +169,8 @@ INLINE lanes unpack_masks(int size, uint64_t bits) {
   return is_equal(size, copies & places, places);
 }
 
-INLINE void widen_to(int size, uint64_t one, char *result, const uint64_t *bits, int64_t count) {
+APL_INLINE void widen_to(int size, uint64_t one, char *result, const uint64_t *bits,
+                         int64_t count) {
   for (int64_t group = 0; group < count / APL_GROUP; group++) {
     uint64_t word = bits[group];
 #pragma GCC unroll 4

@@ -28,7 +28,7 @@ typedef struct supply {
   int64_t first;
 } supply;
 
-APL_MOVE_TEMPLATE void keep(size_t size, char *target, int64_t to, supply source, int64_t from) {
+APL_INLINE void keep(size_t size, char *target, int64_t to, supply source, int64_t from) {
   if (!source.positions)
     apl_move_item(size, target, to, source.items, from);
   else if (size == 1)
@@ -41,8 +41,8 @@ APL_MOVE_TEMPLATE void keep(size_t size, char *target, int64_t to, supply source
     ((int64_t *)target)[to] = source.first + from;
 }
 
-APL_MOVE_TEMPLATE void keep_by_fours(size_t size, char *target, int64_t to, supply source,
-                                     int64_t from, uint64_t word) {
+APL_INLINE void keep_by_fours(size_t size, char *target, int64_t to, supply source, int64_t from,
+                              uint64_t word) {
   const uint64_t last = (uint64_t)1 << 63; /* stands in for the ones that are missing */
   do {
 #pragma GCC unroll 4
@@ -63,7 +63,7 @@ APL_MOVE_TEMPLATE void keep_by_fours(size_t size, char *target, int64_t to, supp
 static const uint64_t ONES_OF[256] = {ONES_64(0), ONES_64(64), ONES_64(128), ONES_64(192)};
 
 /* Packs eight items of 1, 2 or 4 bytes. */
-APL_MOVE_TEMPLATE void shuffle_eight(size_t size, void *target, const void *items, uint64_t byte) {
+APL_INLINE void shuffle_eight(size_t size, void *target, const void *items, uint64_t byte) {
   __m128i ones = _mm_loadl_epi64((const void *)&ONES_OF[byte]);
   if (size == 1) {
     _mm_storel_epi64(target, _mm_shuffle_epi8(_mm_loadl_epi64(items), ones));
@@ -78,8 +78,7 @@ APL_MOVE_TEMPLATE void shuffle_eight(size_t size, void *target, const void *item
 }
 
 /* Writes the positions of a byte's ones, in 2 or 4 bytes each. */
-APL_MOVE_TEMPLATE void number_eight(size_t size, void *target, int64_t first, int offset,
-                                    uint64_t byte) {
+APL_INLINE void number_eight(size_t size, void *target, int64_t first, int offset, uint64_t byte) {
   __m128i ones = _mm_loadl_epi64((const void *)&ONES_OF[byte]);
   if (size == 2) {
     __m128i base = _mm_add_epi16(_mm_set1_epi16((int16_t)first), _mm_set1_epi16((int16_t)offset));
@@ -91,13 +90,13 @@ APL_MOVE_TEMPLATE void number_eight(size_t size, void *target, int64_t first, in
 }
 
 /* Packs four items of 8 bytes, as eight of 4 under a mask whose bits are doubled. */
-APL_MOVE_TEMPLATE void shuffle_four(void *target, const void *items, unsigned nibble) {
+APL_INLINE void shuffle_four(void *target, const void *items, unsigned nibble) {
   shuffle_eight(4, target, items, 3 * _pdep_u32(nibble, 0x55));
 }
 
 /* Returns how many items it kept. */
-APL_MOVE_TEMPLATE int64_t keep_by_shuffles(size_t size, char *target, supply source,
-                                           const uint64_t *words, int64_t word_count) {
+APL_INLINE int64_t keep_by_shuffles(size_t size, char *target, supply source, const uint64_t *words,
+                                    int64_t word_count) {
   const uint8_t *bytes = (const uint8_t *)words;
   size_t kept = 0;
   for (int64_t from = 0; from < 64 * word_count; from += 64, bytes += 8)
@@ -140,17 +139,17 @@ keep_by_packing(size_t size, char *target, const char *items, const uint64_t *wo
   return (next - target) / (int64_t)size;
 }
 
-APL_MOVE_TEMPLATE bool suits_packing(size_t size, supply source) {
+APL_INLINE bool suits_packing(size_t size, supply source) {
   return !source.positions && size <= 2 && __builtin_cpu_supports("avx512vbmi2");
 }
 
-APL_MOVE_TEMPLATE bool suits_shuffles(size_t size, supply source, apl_mask mask) {
+APL_INLINE bool suits_shuffles(size_t size, supply source, apl_mask mask) {
   if (source.positions ? size != 2 && size != 4 : size == 16) return false;
   return mask.ones * (size == 8 ? DENSE_SPACING / 4 : DENSE_SPACING) > mask.count;
 }
 #endif
 
-APL_MOVE_TEMPLATE void keep_all(size_t size, char *target, supply source, apl_mask mask) {
+APL_INLINE void keep_all(size_t size, char *target, supply source, apl_mask mask) {
   int64_t roomy = mask.count / 64; /* the words after which there is room to overshoot */
   int64_t after = mask.count % 64 ? __builtin_popcountll(mask.words[roomy]) : 0;
   if (mask.ones * SPARSE_SPACING < mask.count) roomy = 0;
@@ -186,11 +185,12 @@ static void where(size_t size, void *target, int64_t first, apl_mask mask) {
   }
 }
 
-static void compress(size_t size, void *target, const void *source, apl_mask mask){
-    APL_WITH_SIZE(keep_all, size, target, (supply){.items = source}, mask)}
+static void compress(size_t size, void *target, const void *source, apl_mask mask) {
+  APL_WITH_SIZE(keep_all, size, target, (supply){.items = source}, mask);
+}
 
-APL_MOVE_TEMPLATE void expand_items(size_t size, void *target, const void *source, const void *fill,
-                                    apl_mask mask) {
+APL_INLINE void expand_items(size_t size, void *target, const void *source, const void *fill,
+                             apl_mask mask) {
   char blank[16];
   memcpy(blank, fill, size);
   int64_t taken = 0;
@@ -203,7 +203,7 @@ APL_MOVE_TEMPLATE void expand_items(size_t size, void *target, const void *sourc
 }
 
 static void expand(size_t size, void *target, const void *source, const void *fill, apl_mask mask) {
-  APL_WITH_SIZE(expand_items, size, target, source, fill, mask)
+  APL_WITH_SIZE(expand_items, size, target, source, fill, mask);
 }
 
 static void compress_bits(uint64_t *target, int64_t start, const uint64_t *source, apl_mask mask) {
@@ -219,10 +219,7 @@ static void compress_bits(uint64_t *target, int64_t start, const uint64_t *sourc
 static void expand_bits(uint64_t *target, const uint64_t *source, int64_t start, apl_mask mask) {
   for (int64_t at = 0; at < apl_word_count(mask.count); at++) {
     int ones = __builtin_popcountll(mask.words[at]);
-    uint64_t bits = 0;
-    if (ones > 0)
-      bits = source[start >> 6] >> (start & 63) | source[(start + ones - 1) >> 6] << 1
-                                                                                  << (~start & 63);
+    uint64_t bits = ones > 0 ? apl_bits_from(source, start, ones) : 0;
     target[at] = apl_deposit_bits(bits, mask.words[at]);
     start += ones;
   }

@@ -5,8 +5,8 @@
 #include "kernels/dispatch.h"
 
 typedef struct apl_convert_kernels {
-  /* Between two different number types, or the two character types. The target's type holds the
-   * values, whether it is wider or narrower. */
+  /* Between number types that are not both BIT, or from one character type to the other. The
+   * target's type holds the values, whether it is wider or narrower. */
   void (*convert)(void *target, apl_type target_type, int64_t target_start, const void *source,
                   apl_type source_type, int64_t source_start, int64_t count);
   /* Copies the first item over the rest. */

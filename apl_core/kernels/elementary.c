@@ -24,13 +24,13 @@ static double (*const library_functions[])(double) = {
     [APL_ACOS] = acos, [APL_ATAN] = atan, [APL_TANH] = tanh};
 
 #ifdef APL_AVX2
-INLINE float_lanes rescaled(twofold value, double factor, double factor_error) {
+APL_INLINE float_lanes rescaled(twofold value, double factor, double factor_error) {
   twofold product = scaled(value, every(factor));
   return product.high + times_plus(value.high, every(factor_error), product.low);
 }
 
 /* Sets *done to a mask of the lanes whose results it has found. */
-INLINE float_lanes in_vectors(apl_elementary function, float_lanes value, lanes *done) {
+APL_INLINE float_lanes in_vectors(apl_elementary function, float_lanes value, lanes *done) {
   if (function == APL_EXP) {
     *done = in_exponential_range(value);
     return exponential((twofold){value, {0}});
@@ -62,7 +62,7 @@ INLINE float_lanes in_vectors(apl_elementary function, float_lanes value, lanes 
 
 /* A larger exponent would magnify the logarithm's error, and whole ones deserve the library's last
  * half unit: 10*22 is a float. */
-INLINE float_lanes power_in_vectors(float_lanes base, float_lanes exponent, lanes *done) {
+APL_INLINE float_lanes power_in_vectors(float_lanes base, float_lanes exponent, lanes *done) {
   twofold natural = logarithm(base);
   twofold product = scaled(exact_sum(natural.high, natural.low), exponent);
   float_lanes halves = exponent + exponent;
@@ -89,8 +89,8 @@ finish_lanes(apl_elementary function, float_lanes value, float_lanes result, lan
   return result;
 }
 
-INLINE bool map_function(apl_elementary function, double *results, const double *values,
-                         int64_t count) {
+APL_INLINE bool map_function(apl_elementary function, double *results, const double *values,
+                             int64_t count) {
   lanes doubt = {0};
   for (int64_t i = 0; i < count; i += FLOAT_LANES) {
     float_lanes value = (float_lanes)load(values + i);
@@ -144,7 +144,7 @@ KERNEL(logarithm_to_base) {
   return true;
 }
 
-INLINE float_lanes square_root(float_lanes value) {
+APL_INLINE float_lanes square_root(float_lanes value) {
 #ifdef APL_AVX2
   return _mm256_sqrt_pd(value);
 #else
@@ -157,7 +157,7 @@ static bool is_small_half(double exponent) {
   return fabs(exponent) <= 8 && 2 * exponent == (int)(2 * exponent);
 }
 
-INLINE float_lanes power_in_halves(float_lanes base, int halves) {
+APL_INLINE float_lanes power_in_halves(float_lanes base, int halves) {
   float_lanes product = halves % 2 ? square_root(base) : every(1);
   for (int rest = abs(halves) / 2; rest > 0; rest >>= 1, base *= base)
     if (rest & 1) product *= base;

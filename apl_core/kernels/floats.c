@@ -37,7 +37,7 @@ FLOAT_KERNEL(map_lanes, divide)
 FLOAT_KERNEL(map_lanes, maximum)
 FLOAT_KERNEL(map_lanes, minimum)
 
-INLINE float_lanes nearest_whole(float_lanes value) {
+APL_INLINE float_lanes nearest_whole(float_lanes value) {
 #ifdef APL_AVX2
   return _mm256_round_pd(value, _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC);
 #else
@@ -46,10 +46,10 @@ INLINE float_lanes nearest_whole(float_lanes value) {
 #endif
 }
 
-INLINE float_lanes one_where(lanes mask) { return (float_lanes)(mask & (lanes)every(1)); }
+APL_INLINE float_lanes one_where(lanes mask) { return (float_lanes)(mask & (lanes)every(1)); }
 
 /* from - times×step, rounded once. */
-INLINE float_lanes exact_rest(float_lanes from, float_lanes times, float_lanes step) {
+APL_INLINE float_lanes exact_rest(float_lanes from, float_lanes times, float_lanes step) {
 #ifdef APL_AVX2
   return _mm256_fnmadd_pd(times, step, from);
 #else
@@ -77,12 +77,12 @@ LANE_FUNCTION(residue_lanes) {
 
 FLOAT_KERNEL(map_lanes, residue)
 
-INLINE float_lanes tolerant_floor(float_lanes value, double tolerance) {
+APL_INLINE float_lanes tolerant_floor(float_lanes value, double tolerance) {
   float_lanes nearest = nearest_whole(value);
   return nearest - one_where((lanes)(nearest - value > tolerance * larger(nearest, -value)));
 }
 
-INLINE float_lanes whole(float_lanes value, const apl_itemwise_options *options) {
+APL_INLINE float_lanes whole(float_lanes value, const apl_itemwise_options *options) {
   if (options->variant == APL_WHOLE_FLOOR) return tolerant_floor(value, options->tolerance) + 0;
   if (options->variant == APL_WHOLE_CEILING) return 0 - tolerant_floor(-value, options->tolerance);
   float_lanes direction = one_where((lanes)(value > 0)) - one_where((lanes)(value < 0));

@@ -4,7 +4,7 @@
 
 #include "kernels/itemwise.h"
 
-/* The variants of `whole`. */
+/* The variants of whole_32, whole_64 and whole_float. */
 enum { APL_WHOLE_FLOOR, APL_WHOLE_CEILING, APL_WHOLE_DIRECTION };
 
 typedef struct apl_floats_kernels {

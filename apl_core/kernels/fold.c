@@ -15,8 +15,6 @@
 #include <immintrin.h>
 #endif
 
-#define INLINE static inline __attribute__((always_inline))
-
 enum { LANES = 16, PIECES = 8, LONG_ROW = APL_FOLD_UNORDERED_FROM, LONG_INTEGER_ROW = 16 };
 
 /* NOLINTBEGIN(bugprone-macro-parentheses): the arguments are types */
@@ -131,7 +129,7 @@ DEFINE_INTEGER_FOLD(minimum_16, int16_t, int16_t, APL_LESSER_OF, INT16_MAX, no_h
 DEFINE_INTEGER_FOLD(minimum_32, int32_t, int32_t, APL_LESSER_OF, INT32_MAX, no_head_start)
 DEFINE_INTEGER_FOLD(minimum_64, int64_t, int64_t, APL_LESSER_OF, INT64_MAX, no_head_start)
 
-INLINE double float_step(apl_fold_kind kind, double left, double right) {
+APL_INLINE double float_step(apl_fold_kind kind, double left, double right) {
   switch (kind) {
   case APL_FOLD_SUM: return left + right;
   case APL_FOLD_PRODUCT: return left * right;
@@ -142,7 +140,7 @@ INLINE double float_step(apl_fold_kind kind, double left, double right) {
 
 #ifdef APL_AVX2
 /* All ones is a NaN, so the extremes need no blend. */
-INLINE __m256d vector_step(apl_fold_kind kind, __m256d left, __m256d right) {
+APL_INLINE __m256d vector_step(apl_fold_kind kind, __m256d left, __m256d right) {
   __m256d not_a_number = _mm256_cmp_pd(right, right, _CMP_UNORD_Q);
   switch (kind) {
   case APL_FOLD_SUM: return _mm256_add_pd(left, right);
@@ -152,7 +150,7 @@ INLINE __m256d vector_step(apl_fold_kind kind, __m256d left, __m256d right) {
   }
 }
 
-INLINE double fold_lanes(apl_fold_kind kind, const double *items, int64_t length) {
+APL_INLINE double fold_lanes(apl_fold_kind kind, const double *items, int64_t length) {
   __m256d lanes[4];
   for (int k = 0; k < 4; k++) lanes[k] = _mm256_loadu_pd(items + 4 * k);
   for (int64_t i = LANES; i < length; i += LANES)
@@ -165,7 +163,7 @@ INLINE double fold_lanes(apl_fold_kind kind, const double *items, int64_t length
   return total != total ? NAN : total;
 }
 #else
-INLINE double fold_lanes(apl_fold_kind kind, const double *items, int64_t length) {
+APL_INLINE double fold_lanes(apl_fold_kind kind, const double *items, int64_t length) {
   double lanes[LANES];
   for (int k = 0; k < LANES; k++) lanes[k] = items[k];
   for (int64_t i = LANES; i < length; i += LANES)
@@ -188,8 +186,8 @@ static double multiply_pieces(const double *items, int64_t length) {
   return total;
 }
 
-INLINE void float_rows(apl_fold_kind kind, double *totals, const double *row, int64_t count,
-                       int64_t length) {
+APL_INLINE void float_rows(apl_fold_kind kind, double *totals, const double *row, int64_t count,
+                           int64_t length) {
   int64_t done = 0;
   for (; length < LONG_ROW && done + 4 <= count; done += 4, row += 4 * length) {
     double four[4] = {row[0], row[length], row[2 * length], row[3 * length]};

@@ -1,4 +1,4 @@
-/* Kernels that fold and scan runs of numbers. Integer arithmetic wraps round. */
+/* Kernels that fold runs of numbers. Integer arithmetic wraps round. */
 #ifndef APL_KERNELS_FOLD_H
 #define APL_KERNELS_FOLD_H
 

@@ -7,7 +7,7 @@
 
 #include "kernels/moves.h"
 
-APL_MOVE_TEMPLATE int64_t index_at(apl_type type, const void *items, int64_t i) {
+APL_INLINE int64_t index_at(apl_type type, const void *items, int64_t i) {
   switch (type) {
   case APL_INT8: return ((const int8_t *)items)[i];
   case APL_INT16: return ((const int16_t *)items)[i];
@@ -25,8 +25,8 @@ APL_MOVE_TEMPLATE int64_t index_at(apl_type type, const void *items, int64_t i) 
   default: template(APL_INT64, __VA_ARGS__); break;                                                \
   }
 
-APL_MOVE_TEMPLATE void scale_indices(apl_type type, int64_t *restrict positions, int64_t base,
-                                     int64_t stride, const void *restrict items, int64_t count) {
+APL_INLINE void scale_indices(apl_type type, int64_t *restrict positions, int64_t base,
+                              int64_t stride, const void *restrict items, int64_t count) {
   if (stride == 1)
     for (int64_t i = 0; i < count; i++) positions[i] = base + index_at(type, items, i);
   else
@@ -43,15 +43,15 @@ static void scale(int64_t *positions, int64_t base, int64_t stride, const apl_in
   WITH_INTEGER_TYPE(scale_indices, indices->type, positions, base, stride, indices->items, count)
 }
 
-APL_MOVE_TEMPLATE void gather_items(size_t size, apl_type type, void *target, const void *source,
-                                    apl_indices indices) {
+APL_INLINE void gather_items(size_t size, apl_type type, void *target, const void *source,
+                             apl_indices indices) {
 #pragma GCC unroll 4
   for (int64_t i = 0; i < indices.count; i++)
     apl_move_item(size, target, i, source, index_at(type, indices.items, i) - indices.origin);
 }
 
-APL_MOVE_TEMPLATE void gather_bits(apl_type type, uint64_t *target, const uint64_t *source,
-                                   apl_indices indices) {
+APL_INLINE void gather_bits(apl_type type, uint64_t *target, const uint64_t *source,
+                            apl_indices indices) {
   for (int64_t at = 0; at < indices.count; at += 64) {
     uint64_t word = 0;
     for (int64_t i = apl_min(at + 64, indices.count); i-- > at;)
@@ -60,12 +60,12 @@ APL_MOVE_TEMPLATE void gather_bits(apl_type type, uint64_t *target, const uint64
   }
 }
 
-APL_MOVE_TEMPLATE void gather_by(apl_type type, size_t size, void *target, const void *source,
-                                 apl_indices indices) {
+APL_INLINE void gather_by(apl_type type, size_t size, void *target, const void *source,
+                          apl_indices indices) {
   if (size == 0)
     gather_bits(type, target, source, indices);
   else
-    APL_WITH_SIZE(gather_items, size, type, target, source, indices)
+    APL_WITH_SIZE(gather_items, size, type, target, source, indices);
 }
 
 static void gather(size_t size, void *target, const void *source, const apl_indices *indices) {
@@ -152,8 +152,8 @@ static void look_up(size_t size, void *target, const void *source, int64_t lengt
 }
 
 /* A cell of `part` to twice `part` bytes is two moves that may overlap. */
-APL_MOVE_TEMPLATE void gather_pairs(size_t part, char *target, const char *source, size_t size,
-                                    size_t bytes, const int64_t *positions, int64_t count) {
+APL_INLINE void gather_pairs(size_t part, char *target, const char *source, size_t size,
+                             size_t bytes, const int64_t *positions, int64_t count) {
   for (int64_t i = 0; i < count; i++, target += bytes) {
     const char *cell = source + (size_t)positions[i] * size;
     memcpy(target, cell, part);
@@ -171,7 +171,7 @@ static void gather_bit_cells(uint64_t *target, const uint64_t *source, int64_t w
   }
   apl_bit_writer writer = apl_open_bits(target, 0);
   for (int64_t i = 0; i < count; i++)
-    apl_append_bits(&writer, apl_read_bits(source, positions[i], width), width);
+    apl_append_bits(&writer, apl_bit_run(source, positions[i], width), width);
   apl_close_bits(&writer);
 }
 
@@ -195,9 +195,8 @@ static void gather_cells(size_t size, void *target, const void *source, int64_t 
       memcpy((char *)target + i * bytes, (const char *)source + positions[i] * size, bytes);
 }
 
-APL_MOVE_TEMPLATE void scatter_items(size_t size, void *target, const int64_t *positions,
-                                     int64_t count, const void *values, int64_t first,
-                                     int64_t step) {
+APL_INLINE void scatter_items(size_t size, void *target, const int64_t *positions, int64_t count,
+                              const void *values, int64_t first, int64_t step) {
 #pragma GCC unroll 4
   for (int64_t i = 0; i < count; i++)
     apl_move_item(size, target, positions[i], values, first + i * step);
@@ -229,7 +228,7 @@ static void scatter(size_t size, void *target, const int64_t *positions, int64_t
       *word = (*word & ~((uint64_t)1 << (positions[i] & 63))) | bit << (positions[i] & 63);
     }
   else
-    APL_WITH_SIZE(scatter_items, size, target, positions, count, values, first, step)
+    APL_WITH_SIZE(scatter_items, size, target, positions, count, values, first, step);
 }
 
 #define COMBINE(Type, combination)                                                                 \
@@ -263,8 +262,8 @@ static void accumulate(apl_type type, apl_scalar_op op, void *target, const int6
   }
 }
 
-APL_MOVE_TEMPLATE void exchange_items(size_t size, void *items, int64_t first,
-                                      const int64_t *positions, int64_t count) {
+APL_INLINE void exchange_items(size_t size, void *items, int64_t first, const int64_t *positions,
+                               int64_t count) {
   for (int64_t i = 0; i < count; i++) {
     char held[2 * 16];
     int64_t position = positions[i];
@@ -276,8 +275,9 @@ APL_MOVE_TEMPLATE void exchange_items(size_t size, void *items, int64_t first,
 }
 
 static void exchange(size_t size, void *items, int64_t first, const int64_t *positions,
-                     int64_t count){
-    APL_WITH_SIZE(exchange_items, size, items, first, positions, count)}
+                     int64_t count) {
+  APL_WITH_SIZE(exchange_items, size, items, first, positions, count);
+}
 
 APL_DEFINE_KERNELS(gather) = {.scale = scale,
                               .gather = gather,

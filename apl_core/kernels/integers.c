@@ -44,16 +44,16 @@ INTEGER_KERNEL(map_lanes, magnitude)
 INTEGER_KERNEL(map_lanes, direction)
 
 /* The 16-bit lanes in the low and in the high half of each 32 bits, widened. */
-INLINE int32_lanes low_halves(lanes value) {
+APL_INLINE int32_lanes low_halves(lanes value) {
   return (int32_lanes)((uint32_lanes)value << 16) >> 16;
 }
-INLINE int32_lanes high_halves(lanes value) { return (int32_lanes)value >> 16; }
+APL_INLINE int32_lanes high_halves(lanes value) { return (int32_lanes)value >> 16; }
 
-INLINE lanes join_halves(int32_lanes low, int32_lanes high) {
+APL_INLINE lanes join_halves(int32_lanes low, int32_lanes high) {
   return (lanes)(((uint32_lanes)low & 0xffff) | (uint32_lanes)high << 16);
 }
 
-INLINE single_lanes as_singles(int32_lanes value) {
+APL_INLINE single_lanes as_singles(int32_lanes value) {
   return __builtin_convertvector(value, single_lanes);
 }
 
@@ -79,8 +79,9 @@ LANE_FUNCTION(multiply_32_lanes) {
 typedef bool (*word_function)(int64_t left, int64_t right, int64_t *result);
 
 /* For 64-bit work that vectors cannot do. */
-INLINE bool map_words(word_function function, int64_t *result, const int64_t *left,
-                      const int64_t *right, int64_t count, const apl_itemwise_options *options) {
+APL_INLINE bool map_words(word_function function, int64_t *result, const int64_t *left,
+                          const int64_t *right, int64_t count,
+                          const apl_itemwise_options *options) {
   const size_t left_stride = !options->left_is_constant;
   const size_t right_stride = !options->right_is_constant;
   for (int64_t i = 0; i < count; i++, left += left_stride, right += right_stride) {
@@ -91,7 +92,7 @@ INLINE bool map_words(word_function function, int64_t *result, const int64_t *le
   return true;
 }
 
-INLINE bool multiply_words(int64_t left, int64_t right, int64_t *result) {
+APL_INLINE bool multiply_words(int64_t left, int64_t right, int64_t *result) {
   return !__builtin_mul_overflow(left, right, result);
 }
 
@@ -135,17 +136,17 @@ KERNEL(power) {
 }
 
 /* A divisor of 1 in place of 0 gives a quotient that the modulus then cancels. */
-INLINE lanes as_divisor(int size, lanes modulus) {
+APL_INLINE lanes as_divisor(int size, lanes modulus) {
   return minus(size, modulus, is_equal(size, modulus, ZERO));
 }
 
 /* Moves the remainder of a truncating division to the side of the modulus. */
-INLINE lanes with_sign_of(int size, lanes modulus, lanes rest) {
+APL_INLINE lanes with_sign_of(int size, lanes modulus, lanes rest) {
   lanes opposite = is_less(size, rest ^ modulus, ZERO) & ~is_equal(size, rest, ZERO);
   return plus(size, rest, modulus & opposite);
 }
 
-INLINE int32_lanes single_quotient(int32_lanes dividend, int32_lanes divisor) {
+APL_INLINE int32_lanes single_quotient(int32_lanes dividend, int32_lanes divisor) {
   return __builtin_convertvector(as_singles(dividend) / as_singles(divisor), int32_lanes);
 }
 
@@ -157,7 +158,7 @@ LANE_FUNCTION(residue_16_lanes) {
   return with_sign_of(2, left, minus(2, right, multiple));
 }
 
-INLINE lanes double_quotient(lanes dividend, lanes divisor) {
+APL_INLINE lanes double_quotient(lanes dividend, lanes divisor) {
 #ifdef APL_AVX2
   __m256d low = _mm256_cvtepi32_pd(_mm256_castsi256_si128((__m256i)dividend)) /
                 _mm256_cvtepi32_pd(_mm256_castsi256_si128((__m256i)divisor));
@@ -191,7 +192,7 @@ LANE_FUNCTION(residue_51_lanes) {
   return with_sign_of(8, left, rest);
 }
 
-INLINE bool residue_words(int64_t modulus, int64_t value, int64_t *result) {
+APL_INLINE bool residue_words(int64_t modulus, int64_t value, int64_t *result) {
   *result = apl_integer_residue(modulus, value);
   return true;
 }

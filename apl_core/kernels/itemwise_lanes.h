@@ -17,7 +17,6 @@ enum { VECTOR_BYTES = 32 };
 enum { VECTOR_BYTES = 16 };
 #endif
 
-#define INLINE static inline __attribute__((always_inline))
 #define VECTOR __attribute__((vector_size(VECTOR_BYTES)))
 
 /* Lanes of any type. A mask has every bit of a lane set, or none. */
@@ -35,20 +34,20 @@ typedef double float_lanes VECTOR;
 
 enum { FLOAT_LANES = VECTOR_BYTES / sizeof(double) };
 
-INLINE lanes load(const void *address) {
+APL_INLINE lanes load(const void *address) {
   lanes value;
   memcpy(&value, address, sizeof value);
   return value;
 }
 
-INLINE void store(void *address, lanes value) { memcpy(address, &value, sizeof value); }
+APL_INLINE void store(void *address, lanes value) { memcpy(address, &value, sizeof value); }
 
 /* A word with 1 in each lane. */
-INLINE uint64_t ones(int size) { return ~(uint64_t)0 / (~(uint64_t)0 >> (64 - 8 * size)); }
+APL_INLINE uint64_t ones(int size) { return ~(uint64_t)0 / (~(uint64_t)0 >> (64 - 8 * size)); }
 
-INLINE uint64_t sign_bits(int size) { return ones(size) << (8 * size - 1); }
+APL_INLINE uint64_t sign_bits(int size) { return ones(size) << (8 * size - 1); }
 
-INLINE lanes choose(lanes mask, lanes if_set, lanes if_clear) {
+APL_INLINE lanes choose(lanes mask, lanes if_set, lanes if_clear) {
 #ifdef APL_AVX2
   return (lanes)_mm256_blendv_epi8((__m256i)if_clear, (__m256i)if_set, (__m256i)mask);
 #else
@@ -56,7 +55,7 @@ INLINE lanes choose(lanes mask, lanes if_set, lanes if_clear) {
 #endif
 }
 
-INLINE bool is_clear(lanes value) {
+APL_INLINE bool is_clear(lanes value) {
 #ifdef APL_AVX2
   return _mm256_testz_si256((__m256i)value, (__m256i)value);
 #else
@@ -66,7 +65,7 @@ INLINE bool is_clear(lanes value) {
 
 /* ---- Integers, which wrap ---- */
 
-INLINE lanes plus(int size, lanes left, lanes right) {
+APL_INLINE lanes plus(int size, lanes left, lanes right) {
   switch (size) {
   case 1: return (lanes)((uint8_lanes)left + (uint8_lanes)right);
   case 2: return (lanes)((uint16_lanes)left + (uint16_lanes)right);
@@ -75,7 +74,7 @@ INLINE lanes plus(int size, lanes left, lanes right) {
   }
 }
 
-INLINE lanes minus(int size, lanes left, lanes right) {
+APL_INLINE lanes minus(int size, lanes left, lanes right) {
   switch (size) {
   case 1: return (lanes)((uint8_lanes)left - (uint8_lanes)right);
   case 2: return (lanes)((uint16_lanes)left - (uint16_lanes)right);
@@ -84,7 +83,7 @@ INLINE lanes minus(int size, lanes left, lanes right) {
   }
 }
 
-INLINE lanes is_less(int size, lanes left, lanes right) {
+APL_INLINE lanes is_less(int size, lanes left, lanes right) {
   switch (size) {
   case 1: return (lanes)((int8_lanes)left < (int8_lanes)right);
   case 2: return (lanes)((int16_lanes)left < (int16_lanes)right);
@@ -93,7 +92,7 @@ INLINE lanes is_less(int size, lanes left, lanes right) {
   }
 }
 
-INLINE lanes is_equal(int size, lanes left, lanes right) {
+APL_INLINE lanes is_equal(int size, lanes left, lanes right) {
   switch (size) {
   case 1: return (lanes)((int8_lanes)left == (int8_lanes)right);
   case 2: return (lanes)((int16_lanes)left == (int16_lanes)right);
@@ -104,14 +103,14 @@ INLINE lanes is_equal(int size, lanes left, lanes right) {
 
 /* ---- Floats ---- */
 
-INLINE float_lanes every(double value) { return value - (float_lanes){0}; }
+APL_INLINE float_lanes every(double value) { return value - (float_lanes){0}; }
 
-INLINE float_lanes absolute(float_lanes value) {
+APL_INLINE float_lanes absolute(float_lanes value) {
   return (float_lanes)((lanes)value & ~sign_bits(8));
 }
 
 /* These two give `right` if either is NaN. */
-INLINE float_lanes larger(float_lanes left, float_lanes right) {
+APL_INLINE float_lanes larger(float_lanes left, float_lanes right) {
 #ifdef APL_AVX2
   return _mm256_max_pd(left, right);
 #else
@@ -119,7 +118,7 @@ INLINE float_lanes larger(float_lanes left, float_lanes right) {
 #endif
 }
 
-INLINE float_lanes smaller(float_lanes left, float_lanes right) {
+APL_INLINE float_lanes smaller(float_lanes left, float_lanes right) {
 #ifdef APL_AVX2
   return _mm256_min_pd(left, right);
 #else
@@ -127,7 +126,7 @@ INLINE float_lanes smaller(float_lanes left, float_lanes right) {
 #endif
 }
 
-INLINE lanes is_nan(float_lanes value) {
+APL_INLINE lanes is_nan(float_lanes value) {
   float_lanes same = value;
   return (lanes)(value != same);
 }
@@ -135,11 +134,11 @@ INLINE lanes is_nan(float_lanes value) {
 /* In a sum with this, a float below 2^51 is rounded to a whole number, held in the low bits. */
 static const double UNIT_IN_LAST_PLACE = 0x1.8p52;
 
-INLINE lanes small_floats_as_integers(float_lanes value) {
+APL_INLINE lanes small_floats_as_integers(float_lanes value) {
   return (lanes)(value + UNIT_IN_LAST_PLACE) - (lanes)every(UNIT_IN_LAST_PLACE);
 }
 
-INLINE float_lanes small_integers_as_floats(lanes value) {
+APL_INLINE float_lanes small_integers_as_floats(lanes value) {
   return (float_lanes)(value + (lanes)every(UNIT_IN_LAST_PLACE)) - UNIT_IN_LAST_PLACE;
 }
 
@@ -152,8 +151,8 @@ typedef lanes (*lane_function)(int size, lanes left, lanes right,
 enum { STRIDE = 2 * VECTOR_BYTES };
 
 /* For a function whose results have the size of its arguments. */
-INLINE bool map_lanes(lane_function function, int size, char *result, const char *left,
-                      const char *right, int64_t count, const apl_itemwise_options *given) {
+APL_INLINE bool map_lanes(lane_function function, int size, char *result, const char *left,
+                          const char *right, int64_t count, const apl_itemwise_options *given) {
   const apl_itemwise_options options = *given;
   const size_t left_stride = options.left_is_constant ? 0 : STRIDE;
   const size_t right_stride = options.right_is_constant ? 0 : STRIDE;
@@ -176,9 +175,9 @@ INLINE bool map_lanes(lane_function function, int size, char *result, const char
 
 /* A lane function need not use all its parameters. */
 #define LANE_FUNCTION(name)                                                                        \
-  INLINE lanes name(__attribute__((unused)) int size, __attribute__((unused)) lanes left,          \
-                    lanes right, __attribute__((unused)) const apl_itemwise_options *options,      \
-                    __attribute__((unused)) lanes *doubt)
+  APL_INLINE lanes name(__attribute__((unused)) int size, __attribute__((unused)) lanes left,      \
+                        lanes right, __attribute__((unused)) const apl_itemwise_options *options,  \
+                        __attribute__((unused)) lanes *doubt)
 
 /* Defines the kernel `name` from the lane function name_lanes, for floats or for any integers. */
 #define FLOAT_KERNEL(loop, name)                                                                   \

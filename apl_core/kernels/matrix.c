@@ -4,11 +4,9 @@
 
 #include <math.h>
 
-#define INLINE static inline __attribute__((always_inline))
-
 enum { PANEL = 16, LANES = 16 };
 
-INLINE double step(apl_fold_kind kind, double left, double right) {
+APL_INLINE double step(apl_fold_kind kind, double left, double right) {
   switch (kind) {
   case APL_FOLD_SUM: return left + right;
   case APL_FOLD_PRODUCT: return left * right;
@@ -17,9 +15,9 @@ INLINE double step(apl_fold_kind kind, double left, double right) {
   }
 }
 
-INLINE void take_rows(apl_fold_kind outer, apl_fold_kind inner, int count, double *restrict target,
-                      const double *restrict left, const double *restrict right, int64_t columns,
-                      int64_t stride) {
+APL_INLINE void take_rows(apl_fold_kind outer, apl_fold_kind inner, int count,
+                          double *restrict target, const double *restrict left,
+                          const double *restrict right, int64_t columns, int64_t stride) {
   for (int64_t i = 0; i < columns; i++) {
     double total = target[i];
     for (int k = 0; k < count; k++)
@@ -28,7 +26,7 @@ INLINE void take_rows(apl_fold_kind outer, apl_fold_kind inner, int count, doubl
   }
 }
 
-INLINE void product(apl_fold_kind outer, apl_fold_kind inner, apl_tile tile) {
+APL_INLINE void product(apl_fold_kind outer, apl_fold_kind inner, apl_tile tile) {
   for (int64_t panel = 0; panel < tile.depth; panel += PANEL) {
     int64_t end = APL_LESSER_OF(tile.depth, panel + PANEL);
     for (int64_t row = 0; row < tile.rows; row++) {
@@ -73,7 +71,7 @@ static double greatest_magnitude(const double *items, int64_t count) {
   return greatest;
 }
 
-INLINE double dot(const double *left, const double *right, int64_t count) {
+APL_INLINE double dot(const double *left, const double *right, int64_t count) {
   double lanes[LANES] = {0};
   int64_t i = 0;
   for (; i + LANES <= count; i += LANES)

@@ -11,14 +11,11 @@
 
 #include "kernels/moves.h"
 
-/* A template: each call with a constant `size` becomes a loop for items of that size. */
-#define FOR_EACH_SIZE static inline __attribute__((always_inline))
-
 enum { CACHE_LINE = 64, STRIP = 256, VECTOR = 16, SHUFFLED_FROM = 1024 };
 
 /* Rows of `size` to 2×`size` bytes. The steps of `rows` are in bytes. */
-FOR_EACH_SIZE void copy_short_rows(char *target, const char *source, apl_stride rows, int64_t bytes,
-                                   int64_t size) {
+APL_INLINE void copy_short_rows(char *target, const char *source, apl_stride rows, int64_t bytes,
+                                int64_t size) {
   for (int64_t row = 0; row < rows.length; row++) {
     char *to = target + row * rows.target;
     const char *from = source + row * rows.source;
@@ -45,8 +42,8 @@ static void copy_rows(char *target, const char *source, apl_stride rows, int64_t
     copy_short_rows(target, source, rows, 1, 1);
 }
 
-FOR_EACH_SIZE void copy_line(char *restrict target, const char *restrict source, apl_stride line,
-                             int64_t size) {
+APL_INLINE void copy_line(int64_t size, char *restrict target, const char *restrict source,
+                          apl_stride line) {
   if (line.target == 1 && line.source == -1) {
     for (int64_t i = 0; i < line.length; i++) memcpy(target + i * size, source - i * size, size);
   } else if (line.target == 1 && line.source == 0) {
@@ -63,13 +60,7 @@ static void copy_lines(char *target, const char *source, apl_stride lines, apl_s
   for (int64_t i = 0; i < lines.length; i++) {
     char *to = target + i * lines.target * size;
     const char *from = source + i * lines.source * size;
-    switch (size) {
-    case 1: copy_line(to, from, line, 1); break;
-    case 2: copy_line(to, from, line, 2); break;
-    case 4: copy_line(to, from, line, 4); break;
-    case 8: copy_line(to, from, line, 8); break;
-    default: copy_line(to, from, line, 16); break;
-    }
+    APL_WITH_SIZE(copy_line, size, to, from, line);
   }
 }
 
@@ -84,8 +75,8 @@ static void copy_by_columns(char *target, const char *source, apl_stride rows, a
   }
 }
 
-FOR_EACH_SIZE void zip_items(char *restrict target, const char *first, const char *second,
-                             int64_t count, int64_t size) {
+APL_INLINE void zip_items(int64_t size, char *restrict target, const char *first,
+                          const char *second, int64_t count) {
   for (int64_t i = 0; i < count; i++) {
     memcpy(target + 2 * i * size, first + i * size, size);
     memcpy(target + (2 * i + 1) * size, second + i * size, size);
@@ -102,18 +93,14 @@ static void zip_bits(uint64_t *target, const uint64_t *first, const uint64_t *se
 
 static void zip(void *target, const void *first, const void *second, int64_t count,
                 size_t item_size) {
-  switch (item_size) {
-  case 0: zip_bits(target, first, second, count); break;
-  case 1: zip_items(target, first, second, count, 1); break;
-  case 2: zip_items(target, first, second, count, 2); break;
-  case 4: zip_items(target, first, second, count, 4); break;
-  case 8: zip_items(target, first, second, count, 8); break;
-  default: zip_items(target, first, second, count, 16); break;
-  }
+  if (item_size == 0)
+    zip_bits(target, first, second, count);
+  else
+    APL_WITH_SIZE(zip_items, item_size, target, first, second, count);
 }
 
 #ifdef APL_AVX2
-FOR_EACH_SIZE __m256i interleave(__m256i first, __m256i second, bool high, int64_t size) {
+APL_INLINE __m256i interleave(__m256i first, __m256i second, bool high, int64_t size) {
   switch (size) {
   case 1: return high ? _mm256_unpackhi_epi8(first, second) : _mm256_unpacklo_epi8(first, second);
   case 2: return high ? _mm256_unpackhi_epi16(first, second) : _mm256_unpacklo_epi16(first, second);
@@ -126,7 +113,7 @@ FOR_EACH_SIZE __m256i interleave(__m256i first, __m256i second, bool high, int64
 /* Two squares, each 16 bytes wide, one in each half of the registers. A perfect shuffle of a
  * square's rows rotates the bits of each item's position by one, so log₂ side of them swap its row
  * and its column. */
-FOR_EACH_SIZE void shuffle_squares(__m256i *lines, int64_t size) {
+APL_INLINE void shuffle_squares(__m256i *lines, int64_t size) {
   const int side = (int)(16 / size);
   __m256i shuffled[16];
   for (int round = 0; round < __builtin_ctz(side); round++) {
@@ -137,8 +124,8 @@ FOR_EACH_SIZE void shuffle_squares(__m256i *lines, int64_t size) {
 }
 
 /* Writes the first `kept` rows of the result. The steps are in bytes. */
-FOR_EACH_SIZE void transpose_tile(char *target, int64_t target_step, const char *source,
-                                  int64_t source_step, int64_t size, int64_t kept) {
+APL_INLINE void transpose_tile(char *target, int64_t target_step, const char *source,
+                               int64_t source_step, int64_t size, int64_t kept) {
   const int side = (int)(16 / size);
   __m256i lines[16];
   for (int i = 0; i < side; i++)
@@ -152,8 +139,8 @@ FOR_EACH_SIZE void transpose_tile(char *target, int64_t target_step, const char 
 
 /* Goes in bands of rows that use a whole cache line of the source. The last tile on each axis
  * overlaps the one before it. */
-FOR_EACH_SIZE void transpose_tiles(char *target, const char *source, apl_stride rows,
-                                   apl_stride columns, int64_t size) {
+APL_INLINE void transpose_tiles(char *target, const char *source, apl_stride rows,
+                                apl_stride columns, int64_t size) {
   const int64_t height = 16 / size;
   const int64_t width = 32 / size;
   const int64_t band_height = CACHE_LINE / size;
@@ -172,8 +159,8 @@ FOR_EACH_SIZE void transpose_tiles(char *target, const char *source, apl_stride 
 
 /* The two squares lie one below the other in the target. Its rows are written in order, since each
  * runs over into the next if there are fewer sources than a square has columns. */
-FOR_EACH_SIZE void narrow_tile(char *target, int64_t target_step, const char *source,
-                               int64_t source_step, int64_t size, int64_t source_count) {
+APL_INLINE void narrow_tile(char *target, int64_t target_step, const char *source,
+                            int64_t source_step, int64_t size, int64_t source_count) {
   const int side = (int)(16 / size);
   __m256i lines[16];
   for (int i = 0; i < side; i++)
@@ -189,8 +176,8 @@ FOR_EACH_SIZE void narrow_tile(char *target, int64_t target_step, const char *so
 
 /* For rows of under 32 bytes with no gaps between them. Returns how many it wrote, which leaves
  * enough for the last to run over into. */
-FOR_EACH_SIZE int64_t transpose_to_short_rows(char *target, const char *source, apl_stride rows,
-                                              apl_stride columns, int64_t size) {
+APL_INLINE int64_t transpose_to_short_rows(char *target, const char *source, apl_stride rows,
+                                           apl_stride columns, int64_t size) {
   const int64_t side = 16 / size;
   const int64_t last = columns.length - side;
   int64_t row = 0;
@@ -206,8 +193,8 @@ FOR_EACH_SIZE int64_t transpose_to_short_rows(char *target, const char *source, 
 
 /* Does as much of a transposition as suits tiles, and leaves in the strides the lengths that
  * remain, at the end of one of them. */
-FOR_EACH_SIZE void transpose_part(char *target, const char *source, apl_stride *rows,
-                                  apl_stride *columns, int64_t size) {
+APL_INLINE void transpose_part(char *target, const char *source, apl_stride *rows,
+                               apl_stride *columns, int64_t size) {
   const int64_t side = 16 / size;
   if (columns->length < 2 * side) {
     if (rows->target == columns->length)

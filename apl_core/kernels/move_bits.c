@@ -6,21 +6,7 @@
  *  - Anything else: along the longer axis, as short rows of one bit. */
 #include "kernels/move.h"
 
-#ifdef APL_AVX2
-#include <immintrin.h>
-#endif
-
-static inline int64_t at_most(int64_t value, int64_t limit) {
-  return value < limit ? value : limit;
-}
-
-static inline uint64_t low_bits(int64_t count) { return ~(uint64_t)0 >> (64 - count); }
-
-/* 1 to 64 bits, with anything above them. Reads no word that holds none of them. */
-static inline uint64_t load(const uint64_t *words, int64_t start, int64_t count) {
-  uint64_t last = words[(start + count - 1) >> 6];
-  return words[start >> 6] >> (start & 63) | last << 1 << (~start & 63);
-}
+#include "kernels/moves.h"
 
 /* Writes those of `bits` that `mask` selects. */
 static inline void store(uint64_t *words, int64_t start, uint64_t mask, uint64_t bits) {
@@ -40,9 +26,9 @@ static inline uint64_t reversed(uint64_t word) {
 /* The 1 to 64 bits met from `start` on in steps of 1, 0 or ¯1. */
 static inline uint64_t load_along(const uint64_t *words, int64_t start, int64_t step,
                                   int64_t count) {
-  if (step > 0) return load(words, start, count);
-  if (step == 0) return -(load(words, start, 1) & 1);
-  return reversed(load(words, start - count + 1, count)) >> (64 - count);
+  if (step > 0) return apl_bits_from(words, start, count);
+  if (step == 0) return -(apl_bits_from(words, start, 1) & 1);
+  return reversed(apl_bits_from(words, start - count + 1, count)) >> (64 - count);
 }
 
 #ifdef APL_AVX2
@@ -99,10 +85,10 @@ static void copy_long_rows(const apl_plane *plane) {
     int64_t head = -to & 63;
     int64_t words = (width - head) >> 6;
     int64_t done = head + 64 * words;
-    if (head > 0) store(target, to, low_bits(head), load_along(source, from, step, head));
+    if (head > 0) store(target, to, apl_low_bits(head), load_along(source, from, step, head));
     if (words > 0) copy_words(target + ((to + head) >> 6), source, from + head * step, step, words);
     if (done < width)
-      store(target, to + done, low_bits(width - done),
+      store(target, to + done, apl_low_bits(width - done),
             load_along(source, from + done * step, step, width - done));
   }
 }
@@ -123,12 +109,12 @@ static int64_t copy_row_groups(const apl_plane *plane) {
   if (pitch > 32 || rows.length < 64 || !(apart || rows.source == 0)) return 0;
   int64_t group = 64 / pitch;
   int64_t span = (group - 1) * rows.source + width;
-  uint64_t source_mask = repeated(low_bits(width), rows.source, group);
-  uint64_t target_mask = repeated(low_bits(width), rows.target, group);
+  uint64_t source_mask = repeated(apl_low_bits(width), rows.source, group);
+  uint64_t target_mask = repeated(apl_low_bits(width), rows.target, group);
   uint64_t copies = apart ? 1 : repeated(1, width, group);
   int64_t row = 0;
   for (; row + group <= rows.length; row += group) {
-    uint64_t bits = load(plane->source, plane->from + row * rows.source, span);
+    uint64_t bits = apl_bits_from(plane->source, plane->from + row * rows.source, span);
     store(plane->target, plane->to + row * rows.target, target_mask,
           _pdep_u64(_pext_u64(bits, source_mask) * copies, target_mask));
   }
@@ -143,7 +129,7 @@ static void copy_short_rows(apl_plane plane) {
   if (plane.columns.source == 1) row = copy_row_groups(&plane);
 #endif
   for (; row < plane.rows.length; row++)
-    store(plane.target, plane.to + row * plane.rows.target, low_bits(width),
+    store(plane.target, plane.to + row * plane.rows.target, apl_low_bits(width),
           load_along(plane.source, plane.from + row * plane.rows.source, plane.columns.source,
                      width));
 }
@@ -177,16 +163,16 @@ static void transpose_tile(uint64_t tile[64]) {
 static void transpose(apl_plane plane) {
   uint64_t tile[64] = {0};
   for (int64_t row = 0; row < plane.rows.length; row += 64) {
-    int64_t height = at_most(plane.rows.length - row, 64);
+    int64_t height = apl_min(plane.rows.length - row, 64);
     for (int64_t column = 0; column < plane.columns.length; column += 64) {
-      int64_t width = at_most(plane.columns.length - column, 64);
+      int64_t width = apl_min(plane.columns.length - column, 64);
       int64_t from = plane.from + column * plane.columns.source + row;
       int64_t to = plane.to + row * plane.rows.target + column;
       for (int64_t i = 0; i < width; i++)
-        tile[i] = load(plane.source, from + i * plane.columns.source, height);
+        tile[i] = apl_bits_from(plane.source, from + i * plane.columns.source, height);
       transpose_tile(tile);
       for (int64_t i = 0; i < height; i++)
-        store(plane.target, to + i * plane.rows.target, low_bits(width), tile[i]);
+        store(plane.target, to + i * plane.rows.target, apl_low_bits(width), tile[i]);
     }
   }
 }

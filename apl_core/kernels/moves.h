@@ -10,34 +10,28 @@
 #endif
 
 #include "array/items.h"
-
-/* A template: a function that is compiled anew for the constants that each caller gives it. */
-#define APL_MOVE_TEMPLATE static inline __attribute__((always_inline))
+#include "kernels/bit_runs.h"
+#include "kernels/dispatch.h"
 
 /* Calls template(size, …) with a size in bytes as a constant. */
 #define APL_WITH_SIZE(template, size, ...)                                                         \
-  switch (size) {                                                                                  \
-  case 1: template(1, __VA_ARGS__); break;                                                         \
-  case 2: template(2, __VA_ARGS__); break;                                                         \
-  case 4: template(4, __VA_ARGS__); break;                                                         \
-  case 8: template(8, __VA_ARGS__); break;                                                         \
-  default: template(16, __VA_ARGS__); break;                                                       \
-  }
+  do {                                                                                             \
+    switch (size) {                                                                                \
+    case 1: template(1, __VA_ARGS__); break;                                                       \
+    case 2: template(2, __VA_ARGS__); break;                                                       \
+    case 4: template(4, __VA_ARGS__); break;                                                       \
+    case 8: template(8, __VA_ARGS__); break;                                                       \
+    default: template(16, __VA_ARGS__); break;                                                     \
+    }                                                                                              \
+  } while (0)
 
-APL_MOVE_TEMPLATE void apl_move_item(size_t size, void *target, int64_t to, const void *source,
-                                     int64_t from) {
+APL_INLINE void apl_move_item(size_t size, void *target, int64_t to, const void *source,
+                              int64_t from) {
   memcpy((char *)target + (size_t)to * size, (const char *)source + (size_t)from * size, size);
 }
 
 /* A word whose lowest 0 to 63 bits are set. */
 static inline uint64_t apl_ones_below(int64_t count) { return ((uint64_t)1 << count) - 1; }
-
-/* 1 to 63 bits from any position, reading no word that holds none of them. */
-static inline uint64_t apl_read_bits(const uint64_t *words, int64_t start, int64_t count) {
-  uint64_t low = words[start >> 6] >> (start & 63);
-  uint64_t high = words[(start + count - 1) >> 6] << 1 << (~start & 63);
-  return (low | high) & apl_ones_below(count);
-}
 
 /* The bits of `bits` at the ones of `mask`, packed together. */
 static inline uint64_t apl_extract_bits(uint64_t bits, uint64_t mask) {

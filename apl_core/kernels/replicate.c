@@ -1,7 +1,7 @@
 /* Short runs would mispredict a loop's end at every item. So each run is written as whole vectors,
- * and the next run overwrites the excess; only the last few are written exactly. Every run
- * gets as many vectors as twice the mean count needs. With one count for
- * all and AVX2, a shuffle makes as many runs as fit in a vector. */
+ * and the next run overwrites the excess; only the last few are written exactly. Every run gets as
+ * many vectors as twice the mean count needs. With one count for all and AVX2, a shuffle makes as
+ * many runs as fit in a vector. */
 #include "kernels/replicate.h"
 
 #include "kernels/moves.h"
@@ -25,7 +25,7 @@ static int64_t sum(const int64_t *counts, int64_t count) {
   }
 
 /* Writes one vector of copies of an item. */
-APL_MOVE_TEMPLATE void flood(size_t size, char *restrict target, const char *restrict item) {
+APL_INLINE void flood(size_t size, char *restrict target, const char *restrict item) {
   switch (size) {
   case 1: BROADCAST(uint8_t)
   case 2: BROADCAST(uint16_t)
@@ -37,9 +37,8 @@ APL_MOVE_TEMPLATE void flood(size_t size, char *restrict target, const char *res
 }
 
 /* The count of item i is counts[i * step]. */
-APL_MOVE_TEMPLATE void write_runs(size_t size, char *target, int64_t room, const char *source,
-                                  const int64_t *counts, int64_t step, int64_t count,
-                                  int64_t *written) {
+APL_INLINE void write_runs(size_t size, char *target, int64_t room, const char *source,
+                           const int64_t *counts, int64_t step, int64_t count, int64_t *written) {
   const int64_t lanes = (int64_t)(VECTOR / size);
   const char *end = source + (size_t)count * size;
   int64_t at = 0;
@@ -61,7 +60,7 @@ APL_MOVE_TEMPLATE void write_runs(size_t size, char *target, int64_t room, const
 static int64_t runs(size_t size, void *target, int64_t room, const void *source,
                     const int64_t *counts, int64_t step, int64_t count) {
   int64_t written = 0;
-  APL_WITH_SIZE(write_runs, size, target, room, source, counts, step, count, &written)
+  APL_WITH_SIZE(write_runs, size, target, room, source, counts, step, count, &written);
   return written;
 }
 
@@ -115,7 +114,7 @@ static void repeat_bits(uint64_t *target, const uint64_t *source, int64_t count,
   apl_bit_writer writer = apl_open_bits(target, at * times);
   for (; at < count; at += step) {
     int64_t taken = apl_min(step, count - at);
-    uint64_t spread = apl_deposit_bits(apl_read_bits(source, at, taken), starts);
+    uint64_t spread = apl_deposit_bits(apl_bit_run(source, at, taken), starts);
     apl_append_bits(&writer, spread * apl_ones_below(times), taken * times);
   }
   apl_close_bits(&writer);

@@ -57,8 +57,7 @@ static inline __m128i extreme(bool greatest, int size, __m128i left, __m128i rig
 }
 
 /* One stretch of integers. Each item meets the one 1, 2, 4, … before it, or else the first. */
-static inline __attribute__((always_inline)) bool
-extremes_by_vector(bool greatest, int size, char *target, const char *items) {
+APL_INLINE bool extremes_by_vector(bool greatest, int size, char *target, const char *items) {
   if (size > 4) return false;
   const __m128i places = _mm_setr_epi8(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
   const __m128i first = places & _mm_set1_epi8((char)(size - 1));

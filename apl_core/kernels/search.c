@@ -6,8 +6,6 @@
 #include <immintrin.h>
 #endif
 
-#define SPECIALISED static inline __attribute__((always_inline))
-
 /* Calls a function with the type, as a constant, for its first argument. */
 #define FOR_TYPE(type, function, ...)                                                              \
   switch (type) {                                                                                  \
@@ -34,7 +32,7 @@ static inline bool type_holds(apl_type type, int64_t ordinal) {
 
 /* ---- Keys ---- */
 
-SPECIALISED void ordinals_of(apl_type type, int64_t *restrict ordinals, apl_run run) {
+APL_INLINE void ordinals_of(apl_type type, int64_t *restrict ordinals, apl_run run) {
   for (int64_t i = 0; i < run.count; i++) ordinals[i] = apl_ordinal(run.items, type, run.start + i);
 }
 
@@ -47,8 +45,8 @@ static inline uint32_t span_of(apl_key_range range) {
 }
 
 /* An item and a range that both fit in 32 bits can be subtracted in 32 bits. */
-SPECIALISED void narrow_offsets(apl_type type, uint32_t *restrict offsets, apl_run run,
-                                apl_key_range range) {
+APL_INLINE void narrow_offsets(apl_type type, uint32_t *restrict offsets, apl_run run,
+                               apl_key_range range) {
   uint32_t span = span_of(range);
   if (type == APL_INT64 || type == APL_FLOAT) return;
   for (int64_t i = 0; i < run.count; i++) {
@@ -144,8 +142,8 @@ static bool narrow(int32_t *restrict integers, const double *restrict floats, in
   return changed == 0;
 }
 
-SPECIALISED void join_columns(apl_type type, uint64_t *restrict keys, const apl_packing *packing,
-                              const int32_t *rows, int64_t first, int64_t count) {
+APL_INLINE void join_columns(apl_type type, uint64_t *restrict keys, const apl_packing *packing,
+                             const int32_t *rows, int64_t first, int64_t count) {
   int shift = packing->item_bits & 63;
   for (int64_t i = 0; i < count; i++) {
     int64_t start = (rows ? rows[i] : first + i) * packing->width + packing->column;
@@ -157,9 +155,9 @@ SPECIALISED void join_columns(apl_type type, uint64_t *restrict keys, const apl_
   }
 }
 
-SPECIALISED void number_keys(bool wide, void *restrict words, const uint64_t *keys,
-                             apl_packing packing, const int32_t *rows, int64_t first,
-                             int64_t count) {
+APL_INLINE void number_keys(bool wide, void *restrict words, const uint64_t *keys,
+                            apl_packing packing, const int32_t *rows, int64_t first,
+                            int64_t count) {
   uint64_t row_mask = ((uint64_t)1 << packing.row_bits) - 1;
   for (int64_t i = 0; i < count; i++) {
     uint64_t key = (keys[i] - (uint64_t)packing.least) >> packing.dropped_bits ^ packing.flip;
@@ -229,8 +227,8 @@ static inline uint32_t floats_matching(const double *floats, apl_sought sought) 
 }
 
 /* Of 64 items. */
-SPECIALISED uint64_t word_matching(apl_type type, const void *items, int64_t start,
-                                   apl_sought sought) {
+APL_INLINE uint64_t word_matching(apl_type type, const void *items, int64_t start,
+                                  apl_sought sought) {
   uint64_t bits = 0;
   if (type == APL_INT8 || type == APL_CHAR8) {
     __m256i value = _mm256_set1_epi8((char)sought.ordinal);
@@ -267,8 +265,8 @@ SPECIALISED uint64_t word_matching(apl_type type, const void *items, int64_t sta
 #endif
 
 /* Of 1 to 64 items; the bits above them are arbitrary. */
-SPECIALISED uint64_t matching(apl_type type, const void *items, int64_t start, int64_t count,
-                              apl_sought sought) {
+APL_INLINE uint64_t matching(apl_type type, const void *items, int64_t start, int64_t count,
+                             apl_sought sought) {
   if (type == APL_BIT) return apl_bit_run(items, start, count) ^ ((uint64_t)sought.ordinal - 1);
 #ifdef APL_AVX2
   if (count == 64 && (type != APL_FLOAT || isfinite(sought.real)))
@@ -282,8 +280,8 @@ SPECIALISED uint64_t matching(apl_type type, const void *items, int64_t start, i
   return bits;
 }
 
-SPECIALISED void sift_items(apl_type type, uint64_t *restrict bits, apl_run run, apl_sought sought,
-                            uint64_t flip) {
+APL_INLINE void sift_items(apl_type type, uint64_t *restrict bits, apl_run run, apl_sought sought,
+                           uint64_t flip) {
   for (int64_t done = 0; done < run.count; done += 64, bits++) {
     int64_t count = run.count - done < 64 ? run.count - done : 64;
     if (type == APL_BIT || *bits)
@@ -314,7 +312,7 @@ static inline uint32_t test_bytes(__m256i offsets, __m256i table) {
 }
 
 /* Of 64 offsets. A table of up to 1024 bits is held in registers. */
-SPECIALISED uint64_t test_word(const uint32_t *offsets, const uint32_t *table, uint32_t span) {
+APL_INLINE uint64_t test_word(const uint32_t *offsets, const uint32_t *table, uint32_t span) {
   uint64_t bits = 0;
   for (int i = 0; i < 8; i++) {
     __m256i offset = load(offsets, i);
@@ -361,8 +359,8 @@ static void test(uint64_t *restrict bits, apl_run run, apl_key_range range, cons
   }
 }
 
-SPECIALISED void copy_entries(size_t size, char *restrict entries, const uint32_t *offsets,
-                              int64_t count, const char *table) {
+APL_INLINE void copy_entries(size_t size, char *restrict entries, const uint32_t *offsets,
+                             int64_t count, const char *table) {
 #pragma GCC unroll 4
   for (int64_t i = 0; i < count; i++)
     memcpy(entries + (size_t)i * size, table + offsets[i] * size, size);

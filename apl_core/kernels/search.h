@@ -8,6 +8,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "kernels/bit_runs.h"
 #include "kernels/dispatch.h"
 
 /* How many keys a caller handles at a time, on its stack. A multiple of 64. */
@@ -41,14 +42,6 @@ static inline int64_t apl_ordinal(const void *items, apl_type type, int64_t inde
   case APL_CHAR8: return ((const uint8_t *)items)[index];
   default: return ((const int32_t *)items)[index];
   }
-}
-
-/* From 1 to 64 bits that start anywhere, with zeros above them. */
-static inline uint64_t apl_bit_run(const uint64_t *words, int64_t start, int64_t count) {
-  int64_t offset = start & 63;
-  uint64_t bits = words[start >> 6] >> offset;
-  if (offset + count > 64) bits |= words[(start >> 6) + 1] << (64 - offset);
-  return bits & ~(uint64_t)0 >> (64 - count);
 }
 
 /* Items of a real or character type; at most APL_KEY_BLOCK, unless a kernel says otherwise. */

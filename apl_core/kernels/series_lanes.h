@@ -19,43 +19,43 @@ static const double LN2_LOW = 0x1.ef35793c76730p-45;
 
 enum { SERIES_TERMS = 12 };
 
-INLINE float_lanes times_plus(float_lanes left, float_lanes right, float_lanes addend) {
+APL_INLINE float_lanes times_plus(float_lanes left, float_lanes right, float_lanes addend) {
   return _mm256_fmadd_pd(left, right, addend);
 }
 
-INLINE float_lanes cubic(const double terms[4], float_lanes value, float_lanes square) {
+APL_INLINE float_lanes cubic(const double terms[4], float_lanes value, float_lanes square) {
   return times_plus(times_plus(every(terms[3]), value, every(terms[2])), square,
                     times_plus(every(terms[1]), value, every(terms[0])));
 }
 
 /* These follow Estrin's scheme, whose chain of dependent steps is shorter than Horner's. */
-INLINE float_lanes short_polynomial(const double terms[8], float_lanes value) {
+APL_INLINE float_lanes short_polynomial(const double terms[8], float_lanes value) {
   float_lanes square = value * value;
   return times_plus(cubic(terms + 4, value, square), square * square, cubic(terms, value, square));
 }
 
-INLINE float_lanes polynomial(const double terms[SERIES_TERMS], float_lanes value) {
+APL_INLINE float_lanes polynomial(const double terms[SERIES_TERMS], float_lanes value) {
   float_lanes square = value * value;
   return times_plus(short_polynomial(terms + 4, value), square * square,
                     cubic(terms, value, square));
 }
 
 /* For a `left` that is a multiple of the unit in the last place of `right`. */
-INLINE twofold exact_sum(float_lanes left, float_lanes right) {
+APL_INLINE twofold exact_sum(float_lanes left, float_lanes right) {
   float_lanes sum = left + right;
   return (twofold){sum, left - sum + right};
 }
 
-INLINE twofold scaled(twofold value, float_lanes factor) {
+APL_INLINE twofold scaled(twofold value, float_lanes factor) {
   float_lanes product = value.high * factor;
   return (twofold){product,
                    times_plus(value.low, factor, times_plus(value.high, factor, -product))};
 }
 
-INLINE lanes in_exponential_range(float_lanes value) { return (lanes)(absolute(value) < 700); }
+APL_INLINE lanes in_exponential_range(float_lanes value) { return (lanes)(absolute(value) < 700); }
 
 /* With value = n×ln 2 + r, it is 2^n × (1 + r + r²/2 + …). */
-INLINE float_lanes exponential(twofold value) {
+APL_INLINE float_lanes exponential(twofold value) {
   static const double terms[SERIES_TERMS] = {
       1.0 / 2,     1.0 / 6,      1.0 / 24,      1.0 / 120,      1.0 / 720,       1.0 / 5040,
       1.0 / 40320, 1.0 / 362880, 1.0 / 3628800, 1.0 / 39916800, 1.0 / 479001600, 1.0 / 6227020800};
@@ -70,12 +70,12 @@ INLINE float_lanes exponential(twofold value) {
   return (float_lanes)((lanes)power + ((lanes)shifted << 52));
 }
 
-INLINE lanes in_logarithm_range(float_lanes value) {
+APL_INLINE lanes in_logarithm_range(float_lanes value) {
   return (lanes)(value > 0x1p-1020) & (lanes)(value < 0x1p1020);
 }
 
 /* With value = 2^n × m and s = (m-1)/(m+1), it is n×ln 2 + 2s + 2s³/3 + 2s⁵/5 + … */
-INLINE twofold logarithm(float_lanes value) {
+APL_INLINE twofold logarithm(float_lanes value) {
   static const double terms[SERIES_TERMS] = {2.0 / 3,  2.0 / 5,  2.0 / 7,  2.0 / 9,
                                              2.0 / 11, 2.0 / 13, 2.0 / 15, 2.0 / 17,
                                              2.0 / 19, 2.0 / 21, 2.0 / 23, 2.0 / 25};
@@ -94,10 +94,10 @@ INLINE twofold logarithm(float_lanes value) {
   return (twofold){start.high, times_plus(ratio * square, polynomial(terms, square), small)};
 }
 
-INLINE lanes in_sine_range(float_lanes value) { return (lanes)(absolute(value) < 0x1p20); }
+APL_INLINE lanes in_sine_range(float_lanes value) { return (lanes)(absolute(value) < 0x1p20); }
 
 /* The sine of value + quarters×π/2. With value = n×π/2 + r, it is ±sin r or ±cos r. */
-INLINE float_lanes sine(float_lanes value, uint64_t quarters) {
+APL_INLINE float_lanes sine(float_lanes value, uint64_t quarters) {
   static const double quarter_turn[] = {0x1.921fb54442d18p+0, 0x1.1a62633145c07p-54,
                                         -0x1.f1976b7ed8fbcp-110};
   static const double sine_terms[] = {

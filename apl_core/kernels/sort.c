@@ -4,8 +4,6 @@
 
 #include <string.h>
 
-#define SPECIALISED static inline __attribute__((always_inline))
-
 /* Calls a function with the width of a run's words, as a constant, for its first argument. */
 #define FOR_WIDTH(run, function, ...)                                                              \
   ((run).wide ? function(true, __VA_ARGS__) : function(false, __VA_ARGS__))
@@ -15,14 +13,14 @@ enum {
   SPARSENESS = 6 /* sorting by this many bits more than the count has leaves few ties */
 };
 
-SPECIALISED void set_word(void *words, bool wide, int64_t index, uint64_t word) {
+APL_INLINE void set_word(void *words, bool wide, int64_t index, uint64_t word) {
   if (wide)
     ((uint64_t *)words)[index] = word;
   else
     ((uint32_t *)words)[index] = (uint32_t)word;
 }
 
-SPECIALISED uint32_t digit_of(uint64_t word, apl_digit digit) {
+APL_INLINE uint32_t digit_of(uint64_t word, apl_digit digit) {
   return (uint32_t)(word >> digit.shift) & ((1U << digit.bits) - 1);
 }
 
@@ -37,8 +35,8 @@ __attribute__((noinline)) static uint64_t varying(apl_words_run run, uint64_t mo
   return wide | narrow;
 }
 
-SPECIALISED void count_words(bool wide, uint32_t *restrict counts, apl_words_run run,
-                             apl_digit digit) {
+APL_INLINE void count_words(bool wide, uint32_t *restrict counts, apl_words_run run,
+                            apl_digit digit) {
 #pragma GCC unroll 4
   for (int64_t i = 0; i < run.count; i++)
     counts[digit_of(apl_get_word(run.words, wide, i), digit)]++;
@@ -48,8 +46,8 @@ __attribute__((noinline)) static void count(uint32_t *counts, apl_words_run run,
   FOR_WIDTH(run, count_words, counts, run, digit);
 }
 
-SPECIALISED void scatter_words(bool wide, void *restrict target, uint32_t *restrict places,
-                               apl_words_run run, apl_digit digit) {
+APL_INLINE void scatter_words(bool wide, void *restrict target, uint32_t *restrict places,
+                              apl_words_run run, apl_digit digit) {
 #pragma GCC unroll 4
   for (int64_t i = 0; i < run.count; i++) {
     uint64_t word = apl_get_word(run.words, wide, i);
@@ -85,7 +83,7 @@ __attribute__((noinline)) static void radix_pass(void *target, apl_words_run run
   scatter(target, places, run, digit);
 }
 
-SPECIALISED void insert_words(bool wide, apl_words_run run) {
+APL_INLINE void insert_words(bool wide, apl_words_run run) {
   for (int64_t i = 1; i < run.count; i++) {
     uint64_t word = apl_get_word(run.words, wide, i);
     /* Going all the way down costs less than the branch that would stop early. */
@@ -100,7 +98,7 @@ SPECIALISED void insert_words(bool wide, apl_words_run run) {
 
 static void sort(apl_words_run run, void *spare, int low);
 
-SPECIALISED void sort_ties(bool wide, apl_words_run run, void *spare, int low, int sorted_from) {
+APL_INLINE void sort_ties(bool wide, apl_words_run run, void *spare, int low, int sorted_from) {
   for (int64_t end = 1; end < run.count; end++) {
     int64_t start = end - 1;
     uint64_t prefix = apl_get_word(run.words, wide, start) >> sorted_from;
@@ -135,8 +133,8 @@ __attribute__((noinline)) static void sort(apl_words_run run, void *spare, int l
   if (bits < needed) FOR_WIDTH(run, sort_ties, run, spare, low, high - bits);
 }
 
-SPECIALISED void take_passengers(bool wide, int32_t *restrict passengers, apl_words_run run,
-                                 int low, int origin) {
+APL_INLINE void take_passengers(bool wide, int32_t *restrict passengers, apl_words_run run, int low,
+                                int origin) {
   uint32_t mask = (1U << low) - 1;
   for (int64_t i = 0; i < run.count; i++)
     passengers[i] = (int32_t)((uint32_t)apl_get_word(run.words, wide, i) & mask) + origin;
@@ -146,8 +144,8 @@ static void passengers(int32_t *passengers, apl_words_run run, int low, int orig
   FOR_WIDTH(run, take_passengers, passengers, run, low, origin);
 }
 
-SPECIALISED void restore_ordinals(bool wide, int64_t *restrict ordinals, apl_words_run run,
-                                  uint64_t flip, int64_t least) {
+APL_INLINE void restore_ordinals(bool wide, int64_t *restrict ordinals, apl_words_run run,
+                                 uint64_t flip, int64_t least) {
   for (int64_t i = 0; i < run.count; i++)
     ordinals[i] = (int64_t)((apl_get_word(run.words, wide, i) ^ flip) + (uint64_t)least);
 }

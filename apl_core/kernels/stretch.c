@@ -4,7 +4,7 @@
 
 #include "kernels/itemwise_lanes.h"
 
-INLINE lanes spread(size_t size, const char *item) {
+APL_INLINE lanes spread(size_t size, const char *item) {
   switch (size) {
   case 1: return (lanes)((int8_lanes){0} + *(const int8_t *)item);
   case 2: return (lanes)((int16_lanes){0} + *(const int16_t *)item);
@@ -18,8 +18,8 @@ INLINE lanes spread(size_t size, const char *item) {
   return copies;
 }
 
-INLINE void stretch_items(char *result, const char *items, size_t size, int64_t first,
-                          int64_t repeat, int64_t count) {
+APL_INLINE void stretch_items(char *result, const char *items, size_t size, int64_t first,
+                              int64_t repeat, int64_t count) {
   for (int64_t run = first; count > 0; count -= run, run = repeat, items += size) {
     char *end = result + (size_t)(run < count ? run : count) * size;
     lanes copies = spread(size, items);

@@ -11,14 +11,19 @@
 
 static const double WHOLE_TOLERANCE = 1e-14;
 
+double apl_nearby_whole(double complex value) {
+  double nearest = rint(creal(value));
+  double slack = WHOLE_TOLERANCE * (fabs(nearest) > 1 ? fabs(nearest) : 1);
+  return fabs(creal(value) - nearest) <= slack && fabs(cimag(value)) <= slack ? nearest : NAN;
+}
+
 static bool whole_number(apl_context *context, double complex number, const char *role,
                          int64_t *value) {
-  double nearest = rint(creal(number));
-  double slack = WHOLE_TOLERANCE * (fabs(nearest) > 1 ? fabs(nearest) : 1);
-  if (fabs(cimag(number)) > slack)
+  double nearest = apl_nearby_whole(number);
+  if (isnan(nearest) && cimag(number) != 0)
     return apl_refuse(context, APL_DOMAIN_ERROR, "%s must hold whole numbers, not complex ones",
                       role);
-  if (!(fabs(creal(number) - nearest) <= slack))
+  if (isnan(nearest))
     return apl_refuse(context, APL_DOMAIN_ERROR, "%s must hold whole numbers, not %s%.10g", role,
                       creal(number) < 0 ? "¯" : "", fabs(creal(number)));
   if (fabs(nearest) >= 0x1p63)

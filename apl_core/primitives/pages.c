@@ -1,3 +1,4 @@
+/* One byte of each page is written, on all cores. */
 #include "primitives/pages.h"
 
 #include "array/threads.h"

@@ -18,21 +18,10 @@
 #include "primitives/reduce/fold.h"
 #include "primitives/structure/structure.h"
 
-enum { AND = 8, OR = 14, DIFFERENT = 6, SAME = 9 };
+enum { AND = 8, OR = 14, DIFFERENT = 6, SAME = 9 }; /* as apl_truth_table gives them */
 enum { WIDE = 32, WORDS_AT_ONCE = 1 << 15, TASK_ROWS = 8192, WORK_OF_A_ROW = 4 };
 
 static const uint64_t ALL = ~(uint64_t)0;
-
-unsigned apl_truth_table(apl_scalar_op op) {
-  static const uint8_t tables[APL_SCALAR_OP_COUNT] = {
-      [APL_AND] = AND,         [APL_MULTIPLY] = AND, [APL_MINIMUM] = AND,
-      [APL_OR] = OR,           [APL_MAXIMUM] = OR,   [APL_NAND] = 7,
-      [APL_NOR] = 1,           [APL_EQUAL] = SAME,   [APL_NOT_EQUAL] = DIFFERENT,
-      [APL_LESS] = 2,          [APL_RESIDUE] = 2,    [APL_GREATER] = 4,
-      [APL_LESS_EQUAL] = 11,   [APL_BINOMIAL] = 11,  [APL_POWER] = 13,
-      [APL_GREATER_EQUAL] = 13};
-  return tables[op];
-}
 
 static bool is_parity(unsigned table) { return table == DIFFERENT || table == SAME; }
 static bool is_associative(unsigned table) {

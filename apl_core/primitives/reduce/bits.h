@@ -5,9 +5,6 @@
 #include "array/array.h"
 #include "array/scalar_op.h"
 
-/* A function of two bits: bit 2×⍺+⍵ of the table is its result. 0 if `op` is not such a one. */
-unsigned apl_truth_table(apl_scalar_op op);
-
 /* The array as BIT if it is real and holds only 0 and 1, and otherwise as it is. */
 apl_array *apl_narrow_to_bits(apl_context *context, apl_array *array);
 

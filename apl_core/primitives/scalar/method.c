@@ -18,15 +18,6 @@
 
 enum { COST_OF_DIVISION = 200, COST_OF_ELEMENTARY = 1000, COST_BY_ITEM = 10000 };
 
-/* Bit 2×left+right is the result; 0 where booleans give some other number. */
-static const uint8_t truth_tables[APL_SCALAR_OP_COUNT] = {
-    [APL_MULTIPLY] = 8, [APL_POWER] = 13,      [APL_BINOMIAL] = 11,
-    [APL_RESIDUE] = 2,  [APL_MAXIMUM] = 14,    [APL_MINIMUM] = 8,
-    [APL_AND] = 8,      [APL_OR] = 14,         [APL_NAND] = 7,
-    [APL_NOR] = 1,      [APL_EQUAL] = 9,       [APL_NOT_EQUAL] = 6,
-    [APL_LESS] = 2,     [APL_LESS_EQUAL] = 11, [APL_GREATER_EQUAL] = 13,
-    [APL_GREATER] = 4};
-
 static apl_type wider(apl_type left, apl_type right) { return left > right ? left : right; }
 
 static bool is_constant(const apl_outline *argument, double value) {
@@ -261,7 +252,7 @@ static apl_method on_integers(const apl_request *request) {
   case APL_AND:
   case APL_OR:
   case APL_NAND:
-  case APL_NOR: return variant(truth_tables[op], in_type(type, booleans->logic, false));
+  case APL_NOR: return variant((int)apl_truth_table(op), in_type(type, booleans->logic, false));
   default: return on_reals(request);
   }
 }
@@ -305,8 +296,8 @@ static apl_method choose(const apl_request *request) {
   apl_scalar_op op = request->op;
   apl_type common = request->common;
   if (changes_nothing(op, common)) return (apl_method){.arguments = APL_UNCHANGED};
-  if (common == APL_BIT && truth_tables[op])
-    return variant(truth_tables[op],
+  if (common == APL_BIT && apl_truth_table(op))
+    return variant((int)apl_truth_table(op),
                    in_type(APL_BIT, APL_KERNELS(request->context, booleans)->logic, true));
   if (common == APL_COMPLEX) return on_complex(request);
   if (op >= APL_EQUAL)

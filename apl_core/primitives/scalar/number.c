@@ -6,14 +6,7 @@
 
 #include <stdio.h>
 
-static const double WHOLE_TOLERANCE = 1e-14;
-
-double apl_nearby_whole(apl_number number) {
-  double complex value = apl_complex_value(number);
-  double nearest = rint(creal(value));
-  double slack = WHOLE_TOLERANCE * (fabs(nearest) > 1 ? fabs(nearest) : 1);
-  return fabs(creal(value) - nearest) <= slack && fabs(cimag(value)) <= slack ? nearest : NAN;
-}
+#include "primitives/arguments.h"
 
 /* Whether two numbers are equal, given their magnitudes and that of their difference. */
 static bool within_tolerance(const apl_context *context, double distance, double left,
@@ -79,8 +72,8 @@ static bool complex_equal(const apl_context *context, double complex left, doubl
 }
 
 static apl_number negated_logic(apl_scalar_op op, apl_number left, apl_number right) {
-  double first = apl_nearby_whole(left);
-  double second = apl_nearby_whole(right);
+  double first = apl_nearby_whole(apl_complex_value(left));
+  double second = apl_nearby_whole(apl_complex_value(right));
   if ((first != 0 && first != 1) || (second != 0 && second != 1))
     return apl_undefined("only 0 and 1 are truth values");
   return apl_integer_number(op == APL_NAND ? first + second < 2 : first + second == 0);

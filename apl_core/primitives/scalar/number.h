@@ -74,9 +74,6 @@ static inline double apl_modulus(double complex value) {
 
 static inline bool apl_is_whole(double value) { return isfinite(value) && value == rint(value); }
 
-/* The whole number that an argument stands for where no other has a meaning, or NaN. */
-double apl_nearby_whole(apl_number number);
-
 /* The narrowest type that holds a number. */
 static inline apl_type apl_number_type(apl_number number) {
   if (number.kind == APL_NUMBER_INTEGER) return apl_integer_type(number.integer);

@@ -24,8 +24,9 @@ static int index_of(const apl_plan *plan, const apl_instruction *instruction) {
   return (int)(instruction - plan->instructions);
 }
 
-/* Memory is slower than the cache, so an array's items cost more than a kernel's. */
 static void add_cost(apl_plan *plan, int cost) { plan->work += cost; }
+
+/* Memory is slower than the cache, so an array's items cost more than a kernel's. */
 static void add_traffic(apl_plan *plan, apl_type type) { add_cost(plan, 2 * apl_item_bits(type)); }
 
 /* Characters stand in `number` as their code points. */

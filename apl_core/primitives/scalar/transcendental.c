@@ -5,6 +5,7 @@
  * branch cut it is the limit from the side that a counter-clockwise turn about the branch point
  * arrives from, as the definitions by ⍟ and *0.5 give. */
 #include "kernels/elementary.h"
+#include "primitives/arguments.h"
 #include "primitives/scalar/number.h"
 
 static apl_number elementary(const apl_context *context, apl_elementary function, double value) {
@@ -159,7 +160,7 @@ static apl_number real_circular(const apl_context *context, int function, double
 }
 
 apl_number apl_circular(const apl_context *context, apl_number left, apl_number right) {
-  double selector = apl_nearby_whole(left);
+  double selector = apl_nearby_whole(apl_complex_value(left));
   if (!(fabs(selector) <= 12))
     return apl_undefined("the circle functions are numbered from ¯12 to 12");
   int function = (int)selector;
