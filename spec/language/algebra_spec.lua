@@ -21,6 +21,13 @@ cases("matrix inverse", {
   { "⌹1(2 3)", fails = "DOMAIN ERROR" },
 })
 
+cases("matrix inverse in the precise tower #gmp", {
+  { "⌹4 4⍴(⍳16)÷7", fails = "singular" },
+  { "⌹4 2⍴(⍳4)∘.×1,÷7", fails = "singular" },
+  { "⌊0.5++/,⌹÷¯1+∘.+⍨⍳20", "400" },
+  { "1 2⌹2 2⍴1e100 1e100 1 2", "¯2 2" },
+}, { numbers = "precise" })
+
 cases("matrix divide", {
   { "6⌹3", "2" },
   { "7 1⌹2 2⍴2 1 1 ¯1", "2.666666667 1.666666667" },

@@ -2,6 +2,8 @@
  * equations, which lose nothing when the arithmetic is exact. */
 #include "primitives/algebra/eliminate.h"
 
+#include <math.h>
+
 #include "array/items.h"
 #include "primitives/reduce/cells.h"
 #include "primitives/reduce/reduce.h"
@@ -21,14 +23,35 @@ static apl_array *magnitude_of(apl_context *context, apl_array *row, int64_t col
   return magnitude;
 }
 
+/* Whether `magnitude` is more than rounding could leave of an item of the original matrix, as a
+ * Boolean array. The tower scales the tolerance to its precision; where there are bits to spare,
+ * some allow for the growth of errors. */
+static apl_array *outweighs_rounding(apl_context *context, apl_array *magnitude,
+                                     apl_array *original_row, int64_t column) {
+  apl_array *original = magnitude_of(context, original_row, column);
+  apl_array *sum = apl_combine(context, APL_ADD, apl_retain(original), apl_retain(magnitude));
+  apl_settings before = context->settings;
+  context->settings.tolerance =
+      ldexp(1e-15, (int)apl_min(apl_max(before.precision - 53, 0) / 4, 24));
+  context->settings.library = false;
+  apl_array *differs = apl_combine(context, APL_NOT_EQUAL, sum, original);
+  context->settings = before;
+  return differs;
+}
+
 /* The row, from `column` on, with the greatest magnitude in that column; -1 after an error. */
-static int64_t find_pivot(apl_context *context, const apl_array *rows, int64_t column) {
+static int64_t find_pivot(apl_context *context, const apl_array *rows, const apl_array *originals,
+                          int64_t column) {
   int64_t best = -1;
   apl_array *greatest = apl_integer(context, 0);
   for (int64_t i = column; greatest && i < rows->count; i++) {
     apl_array *magnitude = magnitude_of(context, apl_boxes(rows)[i], column);
     apl_array *greater =
         apl_combine(context, APL_GREATER, apl_retain(magnitude), apl_retain(greatest));
+    if (originals && greater && apl_get_float(greater, 0) != 0) {
+      apl_release(greater);
+      greater = outweighs_rounding(context, magnitude, apl_boxes(originals)[i], column);
+    }
     if (!greater || apl_get_float(greater, 0) != 0) {
       apl_release(greatest);
       greatest = greater ? apl_retain(magnitude) : NULL;
@@ -43,13 +66,22 @@ static int64_t find_pivot(apl_context *context, const apl_array *rows, int64_t c
   return best;
 }
 
-/* A row that could not be computed is left NULL. */
-static bool clear_column(apl_context *context, apl_array *matrix, int64_t column) {
+static void swap_rows(apl_array *matrix, int64_t first, int64_t second) {
+  apl_array *held = apl_boxes(matrix)[first];
+  apl_boxes(matrix)[first] = apl_boxes(matrix)[second];
+  apl_boxes(matrix)[second] = held;
+}
+
+/* `originals` are the rows as they began, or NULL in a tower other than the precise one. A row
+ * that could not be computed is left NULL. */
+static bool clear_column(apl_context *context, apl_array *matrix, apl_array *originals,
+                         int64_t column) {
   apl_array **rows = apl_boxes(matrix);
-  int64_t best = find_pivot(context, matrix, column);
+  int64_t best = find_pivot(context, matrix, originals, column);
   if (best < 0) return false;
-  apl_array *pivot = rows[best];
-  rows[best] = rows[column];
+  swap_rows(matrix, best, column);
+  if (originals) swap_rows(originals, best, column);
+  apl_array *pivot = rows[column];
   rows[column] = pivot = apl_combine(context, APL_DIVIDE, pivot, apl_item(context, pivot, column));
   for (int64_t i = 0; pivot && i < matrix->count; i++) {
     if (i == column) continue;
@@ -70,7 +102,13 @@ static apl_array *solve_square(apl_context *context, apl_array *sides, apl_array
     apl_boxes(rows)[i] = apl_major_cell(context, augmented, i);
     sound = apl_boxes(rows)[i] != NULL;
   }
-  for (int64_t i = 0; sound && i < size; i++) sound = clear_column(context, rows, i);
+  apl_array *originals = NULL;
+  if (sound && context->settings.tower == APL_TOWER_PRECISE) {
+    originals = apl_copy(context, rows, APL_BOXED);
+    sound = originals != NULL;
+  }
+  for (int64_t i = 0; sound && i < size; i++) sound = clear_column(context, rows, originals, i);
+  apl_release(originals);
   apl_array *result = sound ? apl_new(context, APL_BIT, 2, sides->shape) : NULL;
   for (int64_t i = 0; result && i < size; i++)
     apl_append_cell(context, &result, i * sides->shape[1],
