@@ -4,7 +4,6 @@
  * new term. When another function, or the caller, needs a term's value, all that is pending under
  * it runs as one chain. That changes the order of the work, so after an error the caller starts
  * again without fusion, to find the error that comes first. */
-#include "array/items.h"
 #include "operators/apply.h"
 #include "primitives/fusion/chain.h"
 

@@ -42,7 +42,6 @@ apl_array *apl_inner(apl_context *context, const apl_function *reduction,
   apl_scalar_op reduce_op = apl_scalar_op_of(reduction, true);
   apl_scalar_op op = apl_scalar_op_of(operand, true);
   if (reduce_op && op) return apl_inner_scalar(context, reduce_op, op, left, right);
-  const apl_function each = {
-      .form = APL_FORM_EACH, .operands = {(apl_function *)operand}, .random = operand->random};
+  const apl_function each = {.form = APL_FORM_EACH, .operands = {(apl_function *)operand}};
   return apl_drive(context, apl_inner_loop(context, left, right), &each, reduction);
 }

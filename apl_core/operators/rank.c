@@ -5,13 +5,9 @@
 #include "operators/stepping.h"
 #include "primitives/arguments.h"
 
-typedef struct cell_ranks {
-  int left, right;
-} cell_ranks;
-
 typedef struct rank_loop {
   apl_loop loop;
-  cell_ranks ranks;
+  apl_cell_ranks ranks;
 } rank_loop;
 
 static int cell_rank(const apl_array *array, int64_t wanted) {
@@ -19,7 +15,7 @@ static int cell_rank(const apl_array *array, int64_t wanted) {
 }
 
 static bool read_ranks(apl_context *context, apl_array *operand, const apl_array *left,
-                       const apl_array *right, cell_ranks *ranks) {
+                       const apl_array *right, apl_cell_ranks *ranks) {
   if (operand->rank <= 1 && (operand->count < 1 || operand->count > 3))
     return apl_refuse(context, APL_LENGTH_ERROR, "⍤ takes 1 to 3 ranks, not %lld",
                       (long long)operand->count);
@@ -33,7 +29,7 @@ static bool read_ranks(apl_context *context, apl_array *operand, const apl_array
 
 /* The frames must be equal, unless an argument is a single cell. */
 static bool agree(apl_context *context, const apl_array *left, const apl_array *right,
-                  cell_ranks ranks, apl_frame *frame) {
+                  apl_cell_ranks ranks, apl_frame *frame) {
   int left_rank = left ? left->rank - ranks.left : 0;
   int right_rank = right->rank - ranks.right;
   *frame =
@@ -49,15 +45,12 @@ static bool agree(apl_context *context, const apl_array *left, const apl_array *
 
 bool apl_pair_cells(apl_context *context, const apl_array *left, const apl_array *right,
                     apl_array *ranks, apl_cell_pairing *pairing) {
-  cell_ranks cells;
-  if (!read_ranks(context, ranks, left, right, &cells)) return false;
-  pairing->left_rank = cells.left;
-  pairing->right_rank = cells.right;
-  return agree(context, left, right, cells, &pairing->frame);
+  return read_ranks(context, ranks, left, right, &pairing->ranks) &&
+         agree(context, left, right, pairing->ranks, &pairing->frame);
 }
 
 static bool rank_arguments(apl_loop *loop, apl_array **left, apl_array **right) {
-  cell_ranks ranks = ((rank_loop *)loop)->ranks;
+  apl_cell_ranks ranks = ((rank_loop *)loop)->ranks;
   *right = apl_cell(loop->context, loop->right, ranks.right, loop->index);
   if (!*right || !loop->left) return *right != NULL;
   *left = apl_cell(loop->context, loop->left, ranks.left, loop->index);
@@ -69,7 +62,7 @@ apl_loop *apl_rank_loop(apl_context *context, apl_array *left, apl_array *right,
   apl_cell_pairing cells;
   if (!apl_pair_cells(context, left, right, ranks, &cells)) return NULL;
   apl_loop *loop = apl_new_loop(context, &class, &cells.frame, left, right);
-  if (loop) ((rank_loop *)loop)->ranks = (cell_ranks){cells.left_rank, cells.right_rank};
+  if (loop) ((rank_loop *)loop)->ranks = cells.ranks;
   return loop;
 }
 
@@ -78,11 +71,11 @@ apl_array *apl_rank(apl_context *context, const apl_function *operand, apl_array
   apl_cell_pairing cells;
   if (!apl_pair_cells(context, left, right, ranks, &cells)) return NULL;
   if (cells.frame.rank == 0) return apl_apply(context, operand, left, right);
-  const apl_array *framed = cells.right_rank < right->rank ? right : left;
+  const apl_array *framed = cells.ranks.right < right->rank ? right : left;
   if (apl_may_batch(context, operand, apl_shape_product(framed, 0, cells.frame.rank))) {
     apl_array *result = apl_batch_frame(context, operand, APL_AS_CELLS, &cells.frame,
-                                        apl_cell_values(context, left, cells.left_rank),
-                                        apl_cell_values(context, right, cells.right_rank));
+                                        apl_cell_values(context, left, cells.ranks.left),
+                                        apl_cell_values(context, right, cells.ranks.right));
     if (result || apl_was_stopped(context)) return result;
   }
   return apl_drive(context, apl_rank_loop(context, left, right, ranks), operand, NULL);

@@ -1,4 +1,6 @@
-/* Cells nearly always share one shape, so they are copied straight into an array of the final
+/* Assembling an operand's results.
+ *
+ * Cells nearly always share one shape, so they are copied straight into an array of the final
  * shape, whose type widens as needed. The first cell that differs turns what has come so far into
  * items, to be mixed at the end. Empty cells go that way too, since each has its own prototype. */
 #include "operators/results.h"

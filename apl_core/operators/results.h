@@ -40,7 +40,7 @@ bool apl_results_start(apl_context *context, apl_results *results, apl_assembly 
 /* Takes over the reference; NULL is a failure. In an empty frame it sets the sample. */
 bool apl_results_put(apl_context *context, apl_results *results, apl_array *result);
 
-/* `count` results at once, as the major cells of an array, which is borrowed. */
+/* Many results at once, as the major cells of an array, which is borrowed. */
 bool apl_results_put_cells(apl_context *context, apl_results *results, apl_array *cells);
 
 apl_array *apl_results_finish(apl_context *context, apl_results *results);

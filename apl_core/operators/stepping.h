@@ -36,9 +36,13 @@ static inline apl_loop *apl_abandon_loop(apl_loop *loop) {
 /* Cell `index` among those made of the last `rank` axes; one of fill items if there are none. */
 apl_array *apl_cell(apl_context *context, apl_array *array, int rank, int64_t index);
 
+typedef struct apl_cell_ranks {
+  int left, right;
+} apl_cell_ranks;
+
 /* How ⍤ cuts its arguments. */
 typedef struct apl_cell_pairing {
-  int left_rank, right_rank;
+  apl_cell_ranks ranks;
   apl_frame frame;
 } apl_cell_pairing;
 

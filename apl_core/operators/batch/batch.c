@@ -59,7 +59,7 @@ apl_values apl_as_cells(apl_batch *batch, apl_values values) {
   if (values.layout == APL_CELLS) return share(values);
   if (values.layout == APL_PLANES)
     return apl_values_of(APL_CELLS, apl_planes_to_cells(batch->context, values.array));
-  if (values.layout != APL_SAME) return apl_no_values(APL_DECLINED);
+  if (values.layout != APL_SAME) return apl_declined();
   apl_frame shape = apl_frame_of(&batch->count, 1);
   apl_extend_frame(&shape, values.array->shape, values.array->rank);
   return apl_values_of(APL_CELLS,
@@ -113,6 +113,18 @@ apl_values apl_batch_scalar(apl_context *context, apl_scalar_op op, apl_layout l
   return apl_unless_rounded(exact, layout, apl_scalar_sparing(context, op, left, right, spare));
 }
 
+apl_values apl_pervade_values(apl_context *context, apl_scalar_op op, apl_layout layout,
+                              apl_nester nest, apl_values left, apl_values right) {
+  apl_array *lefts = nest(context, left);
+  apl_array *rights = nest(context, right);
+  apl_values result = apl_declined();
+  if (rights && (lefts || !left.array))
+    result = apl_batch_scalar(context, op, layout, lefts, rights);
+  apl_release(lefts);
+  apl_release(rights);
+  return result;
+}
+
 /* ---- The walk ---- */
 
 static apl_values walk(apl_batch *batch, const apl_function *function, apl_values left,
@@ -133,7 +145,7 @@ static apl_values follow_rule(apl_batch *batch, const apl_function *function, ap
       verb == APL_VERB_SCALAR || function->form != APL_FORM_PRIMITIVE || function->array;
   if (left.layout == APL_UNREAD || right.layout == APL_UNREAD ||
       (computes && (has_objects(left) || has_objects(right))))
-    return apl_no_values(APL_DECLINED);
+    return apl_declined();
   switch (left.layout > right.layout ? left.layout : right.layout) {
   case APL_CELLS: return apl_on_cells(batch, function, left, right);
   case APL_ITEMS: return apl_on_items(batch, function, left, right);
@@ -160,8 +172,8 @@ static apl_values feed_values(apl_batch *batch, const apl_function *composition,
 static apl_values walk(apl_batch *batch, const apl_function *function, apl_values left,
                        apl_values right) {
   apl_wiring wiring = apl_wiring_of(function, left.layout != APL_ABSENT);
-  apl_values new_left = apl_no_values(APL_DECLINED);
-  apl_values result = apl_no_values(APL_DECLINED);
+  apl_values new_left = apl_declined();
+  apl_values result = apl_declined();
   if (left.layout != APL_DECLINED && right.layout != APL_DECLINED && apl_poll(batch->context, 64))
     result = wiring.root ? feed_values(batch, function, wiring.right, left, right)
                          : follow_rule(batch, function, left, right);

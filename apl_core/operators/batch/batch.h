@@ -54,6 +54,7 @@ apl_array *apl_batch_lengths(apl_context *context, const apl_function *operand, 
 /* ---- Making values ---- */
 
 static inline apl_values apl_no_values(apl_layout layout) { return (apl_values){layout, NULL}; }
+static inline apl_values apl_declined(void) { return apl_no_values(APL_DECLINED); }
 
 /* Takes over the reference. Declines NULL and empty arrays; simple items become cells. */
 apl_values apl_values_of(apl_layout layout, apl_array *array);
@@ -91,6 +92,12 @@ apl_values apl_unless_rounded(bool exact, apl_layout layout, apl_array *result);
 /* A scalar function on arrays that conform as they are. */
 apl_values apl_batch_scalar(apl_context *context, apl_scalar_op op, apl_layout layout,
                             apl_array *left, apl_array *right);
+
+/* The same on items or planes, once `nest` has made each argument a new reference to such an array.
+ * It gives NULL for an absent argument, or on failure. */
+typedef apl_array *(*apl_nester)(apl_context *context, apl_values values);
+apl_values apl_pervade_values(apl_context *context, apl_scalar_op op, apl_layout layout,
+                              apl_nester nest, apl_values left, apl_values right);
 
 static inline bool apl_is_reduction(const apl_function *function) {
   return function->form == APL_FORM_REDUCE || function->form == APL_FORM_REDUCE_FIRST;

@@ -8,7 +8,6 @@
  *  - A scalar function under a second ⍤ pairs the smaller cells of all the calls.
  *  - ≡, and inner products of vectors, are a scalar function and a reduction. */
 #include "array/items.h"
-#include "array/shape.h"
 #include "operators/batch/batch.h"
 #include "operators/stepping.h"
 #include "primitives/algebra/algebra.h"
@@ -19,7 +18,6 @@
 #include "primitives/select/select.h"
 #include "primitives/structure/structure.h"
 
-static apl_values declined(void) { return apl_no_values(APL_DECLINED); }
 static apl_values cells(apl_array *array) { return apl_values_of(APL_CELLS, array); }
 
 /* The rank and shape that one call sees. */
@@ -96,7 +94,7 @@ static apl_values scalar_pairs(apl_batch *batch, apl_scalar_op op, apl_values le
   if (alike)
     return apl_unless_rounded(exact, APL_CELLS,
                               apl_scalar_cells(context, op, left.array, right.array));
-  if (rank_of(left) > 0 && rank_of(right) > 0) return declined();
+  if (rank_of(left) > 0 && rank_of(right) > 0) return apl_declined();
   apl_values repeated = apl_as_cells(batch, left);
   apl_array *result = repeated.array ? spread_scalars(context, op, repeated, right) : NULL;
   apl_release(repeated.array);
@@ -108,7 +106,7 @@ static apl_values reduce_pairs(apl_batch *batch, apl_scalar_op reduction, apl_sc
   apl_array *pairs = scalar_pairs(batch, op, left, right).array;
   apl_array *rows = pairs ? ravel_cells(batch->context, pairs).array : NULL;
   apl_release(pairs);
-  if (!rows) return declined();
+  if (!rows) return apl_declined();
   bool exact = apl_must_stay_exact(reduction, NULL, rows);
   apl_array *result = apl_reduce_scalar(batch->context, reduction, rows, 1);
   apl_release(rows);
@@ -125,9 +123,9 @@ static apl_values fold_cells(apl_context *context, const apl_function *fold, apl
                              apl_values right) {
   bool reduces = apl_is_reduction(fold);
   if (left.layout == APL_CELLS || (left.array && (!reduces || rank_of(right) == 0)))
-    return declined();
+    return apl_declined();
   int axis = apl_fold_axis(context, fold, rank_of(right));
-  if (axis < 0) return declined();
+  if (axis < 0) return apl_declined();
   if (rank_of(right) == 0) return cells(apl_retain(right.array));
   const apl_function *operand = fold->operands[0];
   bool exact = apl_must_stay_exact(apl_scalar_op_of(operand, true), NULL, right.array);
@@ -142,7 +140,7 @@ static apl_values inner_cells(apl_batch *batch, const apl_function *inner, apl_v
   apl_scalar_op reduction = apl_scalar_op_of(inner->operands[0], true);
   apl_scalar_op op = apl_scalar_op_of(inner->operands[1], true);
   if (!left.array || !reduction || !op || rank_of(right) != 1 || !same_shape(left, right))
-    return declined();
+    return apl_declined();
   return reduce_pairs(batch, reduction, op, left, right);
 }
 
@@ -159,7 +157,7 @@ static apl_values smaller_cells(apl_batch *batch, apl_values values, int rank, i
   if (whole && values.layout == APL_SAME) return apl_values_of(APL_SAME, apl_retain(values.array));
   apl_array *array = apl_as_cells(batch, values).array;
   apl_array *times = array && whole ? apl_integer(context, per_call) : NULL;
-  apl_values result = declined();
+  apl_values result = apl_declined();
   if (times) result = cells(apl_replicate_first(context, times, array));
   if (array && !whole) result = apl_cell_values(context, array, rank);
   apl_release(times);
@@ -173,9 +171,9 @@ static apl_values pair_smaller_cells(apl_batch *batch, apl_scalar_op op, apl_val
   apl_extend_frame(&shape, pairing->frame.shape, pairing->frame.rank);
   int64_t per_call = 1;
   for (int axis = 1; axis < shape.rank; axis++) per_call *= shape.shape[axis];
-  if (per_call == 0) return declined();
-  left = smaller_cells(batch, left, pairing->left_rank, per_call);
-  right = smaller_cells(batch, right, pairing->right_rank, per_call);
+  if (per_call == 0) return apl_declined();
+  left = smaller_cells(batch, left, pairing->ranks.left, per_call);
+  right = smaller_cells(batch, right, pairing->ranks.right, per_call);
   apl_array *pairs = NULL;
   if (left.array && right.array && left.array->count > 0 && right.array->count > 0) {
     apl_batch inner = {.context = batch->context, .count = batch->count * per_call};
@@ -183,7 +181,7 @@ static apl_values pair_smaller_cells(apl_batch *batch, apl_scalar_op op, apl_val
   }
   apl_release(left.array);
   apl_release(right.array);
-  if (!pairs) return declined();
+  if (!pairs) return apl_declined();
   apl_extend_frame(&shape, pairs->shape + 1, pairs->rank - 1);
   apl_array *result = apl_slice(batch->context, pairs, 0, shape.rank, shape.shape);
   apl_release(pairs);
@@ -194,7 +192,7 @@ static apl_values rank_cells(apl_batch *batch, const apl_function *function, apl
                              apl_values right) {
   apl_context *context = batch->context;
   apl_scalar_op op = apl_scalar_op_of(function->operands[0], true);
-  if (!op || !left.array) return declined();
+  if (!op || !left.array) return apl_declined();
   apl_array *left_sample = sample_of(context, left);
   apl_array *right_sample = left_sample ? sample_of(context, right) : NULL;
   apl_cell_pairing pairing;
@@ -202,7 +200,7 @@ static apl_values rank_cells(apl_batch *batch, const apl_function *function, apl
       right_sample && apl_pair_cells(context, left_sample, right_sample, function->array, &pairing);
   apl_release(left_sample);
   apl_release(right_sample);
-  return paired ? pair_smaller_cells(batch, op, left, right, &pairing) : declined();
+  return paired ? pair_smaller_cells(batch, op, left, right, &pairing) : apl_declined();
 }
 
 /* ---- Monadic primitives ---- */
@@ -230,7 +228,7 @@ static apl_values transpose_cells(apl_context *context, apl_array *array) {
 }
 
 static apl_values order_cells(apl_context *context, apl_verb verb, apl_array *array) {
-  if (!apl_has_short_rows(array)) return declined();
+  if (!apl_has_short_rows(array)) return apl_declined();
   bool descending = verb == APL_VERB_GRADE_DOWN || verb == APL_VERB_SORT_DOWN;
   bool grades = verb == APL_VERB_GRADE_UP || verb == APL_VERB_GRADE_DOWN;
   return cells((grades ? apl_grade_rows : apl_sort_rows)(context, array, descending));
@@ -246,7 +244,8 @@ static apl_values monadic_cells(apl_context *context, const apl_function *functi
   case APL_VERB_SHAPE: return shape_of_cells(context, right);
   case APL_VERB_TALLY:
     return apl_values_of(APL_SAME, apl_integer(context, rank_of(right) ? array->shape[1] : 1));
-  case APL_VERB_ENLIST: return array->type == APL_BOXED ? declined() : ravel_cells(context, array);
+  case APL_VERB_ENLIST:
+    return array->type == APL_BOXED ? apl_declined() : ravel_cells(context, array);
   case APL_VERB_RAVEL: return ravel_cells(context, array);
   case APL_VERB_ENCLOSE: return cells(apl_enclose_cells(context, array));
   case APL_VERB_FIRST: return first_of_cells(context, array);
@@ -259,7 +258,7 @@ static apl_values monadic_cells(apl_context *context, const apl_function *functi
   case APL_VERB_TURN_FIRST:
     if (rank_of(right) == 0) return cells(apl_retain(array));
     return along(context, function, NULL, array, shifted_axis(verb, rank_of(right)), 1);
-  default: return declined();
+  default: return apl_declined();
   }
 }
 
@@ -284,7 +283,7 @@ static apl_values catenate_cells(apl_batch *batch, const apl_function *function,
   apl_array *after = before ? catenation_part(batch, right, rank) : NULL;
   apl_values result = after ? along(batch->context, function, before, after,
                                     shifted_axis(function->verbs[1], rank), 1)
-                            : declined();
+                            : apl_declined();
   apl_release(before);
   apl_release(after);
   return result;
@@ -295,15 +294,16 @@ static apl_values reshape_exactly(apl_context *context, apl_array *left, apl_arr
   int rank = apl_read_shape(context, left, "a shape", shape);
   int64_t count = array->shape[0];
   for (int axis = 0; axis < rank; axis++)
-    if (__builtin_mul_overflow(count, shape[axis], &count)) return declined();
+    if (__builtin_mul_overflow(count, shape[axis], &count)) return apl_declined();
   return rank >= 0 && count == array->count ? reshape_cells(context, array, rank, shape)
-                                            : declined();
+                                            : apl_declined();
 }
 
 /* For integers only, since floats may be rounded in another order. */
 static apl_values convert_cells(apl_context *context, apl_verb verb, apl_array *radices,
                                 apl_array *array) {
-  if (!apl_is_integer_type(radices->type) || !apl_is_integer_type(array->type)) return declined();
+  if (!apl_is_integer_type(radices->type) || !apl_is_integer_type(array->type))
+    return apl_declined();
   apl_array *digits = NULL;
   apl_array *result = NULL;
   if (verb == APL_VERB_TO_DIGITS) {
@@ -325,7 +325,7 @@ static apl_values find_in_cells(apl_batch *batch, apl_values vectors, apl_values
   if (rank_of(vectors) != 1 || rank_of(scalars) != 0 ||
       apl_compares_as_manual(&context->settings) ||
       !(exact || (vectors.array->type == APL_FLOAT && scalars.array->type == APL_FLOAT)))
-    return declined();
+    return apl_declined();
   apl_array *differing = scalar_pairs(batch, APL_NOT_EQUAL, vectors, scalars).array;
   apl_array *leading = differing ? apl_scan_scalar(context, APL_AND, differing, 1) : NULL;
   apl_array *counts = leading ? apl_reduce_scalar(context, APL_ADD, leading, 1) : NULL;
@@ -353,20 +353,20 @@ static apl_values steer_cells(apl_context *context, const apl_function *function
     return convert_cells(context, verb, left, array);
   if (verb == APL_VERB_INDEX_OF && left->rank == 1)
     return cells(apl_apply(context, function, left, array));
-  if (rank == 0 || left->rank > 1) return declined();
+  if (rank == 0 || left->rank > 1) return apl_declined();
   switch (verb) {
   case APL_VERB_TURN:
   case APL_VERB_TURN_FIRST:
-    if (left->count != 1) return declined();
+    if (left->count != 1) return apl_declined();
     return along(context, function, left, array, shifted_axis(verb, rank), 1);
   case APL_VERB_REPLICATE:
   case APL_VERB_REPLICATE_FIRST:
-    if (array->type == APL_BOXED) return declined();
+    if (array->type == APL_BOXED) return apl_declined();
     return along(context, function, left, array, shifted_axis(verb, rank), 1);
   case APL_VERB_CUT:
-    if (array->type == APL_BOXED || left->count > rank) return declined();
+    if (array->type == APL_BOXED || left->count > rank) return apl_declined();
     return along(context, function, left, array, 1, left->count);
-  default: return declined();
+  default: return apl_declined();
   }
 }
 
@@ -378,13 +378,13 @@ static apl_values dyadic_cells(apl_batch *batch, const apl_function *function, a
   case APL_VERB_CATENATE_FIRST: return catenate_cells(batch, function, left, right);
   case APL_VERB_MATCH:
     if (!same_shape(left, right) || !compares_plainly(left.array) || !compares_plainly(right.array))
-      return declined();
+      return apl_declined();
     return reduce_pairs(batch, APL_AND, APL_EQUAL, left, right);
   case APL_VERB_MEMBER:
     if (right.layout == APL_SAME)
       return cells(apl_apply(batch->context, function, left.array, right.array));
     if (rank_of(left) > 0 || !compares_plainly(left.array) || !compares_plainly(right.array))
-      return declined();
+      return apl_declined();
     return reduce_pairs(batch, APL_OR, APL_EQUAL, left, right);
   case APL_VERB_INDEX_OF:
     if (left.layout == APL_CELLS) return find_in_cells(batch, left, right);
@@ -397,7 +397,7 @@ static apl_values dyadic_cells(apl_batch *batch, const apl_function *function, a
   default: break;
   }
   return left.layout == APL_SAME ? steer_cells(batch->context, function, left.array, right.array)
-                                 : declined();
+                                 : apl_declined();
 }
 
 apl_values apl_on_cells(apl_batch *batch, const apl_function *function, apl_values left,
@@ -413,7 +413,8 @@ apl_values apl_on_cells(apl_batch *batch, const apl_function *function, apl_valu
   case APL_FORM_INNER: return inner_cells(batch, function, left, right);
   case APL_FORM_RANK: return rank_cells(batch, function, left, right);
   case APL_FORM_EACH:
-    return left.array ? declined() : cells(apl_apply(batch->context, function, NULL, right.array));
-  default: return declined();
+    return left.array ? apl_declined()
+                      : cells(apl_apply(batch->context, function, NULL, right.array));
+  default: return apl_declined();
   }
 }

@@ -7,8 +7,6 @@
 #include "primitives/select/select.h"
 #include "primitives/structure/structure.h"
 
-static apl_values declined(void) { return apl_no_values(APL_DECLINED); }
-
 static apl_array *indices(apl_context *context, const apl_groups *groups) {
   apl_array *positions = apl_positions(context, 1, groups->classes->shape);
   if (!positions || context->settings.origin == 0) return positions;
@@ -35,7 +33,7 @@ static apl_values pervade(apl_batch *batch, apl_scalar_op op, apl_values left, a
   apl_array *lefts = for_each_cell(batch, left);
   apl_array *rights = for_each_cell(batch, right);
   bool paired = lefts && rights && (lefts->rank == rights->rank || !lefts->rank || !rights->rank);
-  apl_values result = declined();
+  apl_values result = apl_declined();
   if (paired || (rights && left.layout == APL_ABSENT))
     result = apl_batch_scalar(batch->context, op, APL_GROUPS, lefts, rights);
   apl_release(lefts);
@@ -73,7 +71,7 @@ static apl_values reduce_groups(apl_batch *batch, const apl_function *function, 
   const apl_function *operand = function->operands[0];
   apl_scalar_op op = apl_scalar_op_of(operand, true);
   int axis = apl_fold_axis(context, function, values->rank);
-  if (axis < 0) return declined();
+  if (axis < 0) return apl_declined();
   bool exact = apl_must_stay_exact(op, NULL, values);
   if (axis > 0)
     return apl_unless_rounded(exact, APL_GROUPS, apl_reduce(context, operand, NULL, values, axis));
@@ -87,9 +85,9 @@ static apl_values monadic_groups(apl_batch *batch, const apl_function *function,
                                  apl_array *values) {
   apl_verb verb = function->verbs[0];
   if (apl_is_reduction(function)) return reduce_groups(batch, function, values);
-  if (values->rank > 1) return declined();
+  if (values->rank > 1) return apl_declined();
   if (verb == APL_VERB_RAVEL) return apl_values_of(APL_GROUPS, apl_retain(values));
-  if (verb != APL_VERB_FIRST) return declined();
+  if (verb != APL_VERB_FIRST) return apl_declined();
   return apl_values_of(APL_ITEMS, apl_gather(batch->context, values, batch->groups->firsts));
 }
 
@@ -104,7 +102,7 @@ apl_values apl_on_groups(apl_batch *batch, const apl_function *function, apl_val
   default: break;
   }
   apl_array *values = dyadic ? NULL : for_each_cell(batch, right);
-  apl_values result = values ? monadic_groups(batch, function, values) : declined();
+  apl_values result = values ? monadic_groups(batch, function, values) : apl_declined();
   apl_release(values);
   return result;
 }

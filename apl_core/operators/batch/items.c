@@ -88,18 +88,6 @@ static apl_array *as_items(apl_context *context, apl_values values) {
   return apl_retain(values.array);
 }
 
-static apl_values pervade(apl_context *context, apl_scalar_op op, apl_values left,
-                          apl_values right) {
-  apl_array *left_items = as_items(context, left);
-  apl_array *right_items = as_items(context, right);
-  apl_values result = apl_no_values(APL_DECLINED);
-  if (right_items && (left_items || !left.array))
-    result = apl_batch_scalar(context, op, APL_ITEMS, left_items, right_items);
-  apl_release(left_items);
-  apl_release(right_items);
-  return result;
-}
-
 apl_values apl_on_items(apl_batch *batch, const apl_function *function, apl_values left,
                         apl_values right) {
   apl_context *context = batch->context;
@@ -107,10 +95,12 @@ apl_values apl_on_items(apl_batch *batch, const apl_function *function, apl_valu
   if (!dyadic && apl_is_reduction(function))
     return apl_values_of(APL_ITEMS, totals(context, function, right.array));
   switch (function->verbs[dyadic]) {
-  case APL_VERB_SCALAR: return pervade(context, apl_scalar_op_of(function, dyadic), left, right);
+  case APL_VERB_SCALAR:
+    return apl_pervade_values(context, apl_scalar_op_of(function, dyadic), APL_ITEMS, as_items,
+                              left, right);
   case APL_VERB_TALLY: return apl_values_of(APL_CELLS, tallies(context, right.array));
   case APL_VERB_FIRST: return apl_values_of(APL_ITEMS, firsts(context, right.array));
   case APL_VERB_ENCLOSE: return apl_values_of(APL_CELLS, apl_retain(right.array));
-  default: return apl_no_values(APL_DECLINED);
+  default: return apl_declined();
   }
 }

@@ -2,12 +2,10 @@
  * copy of the argument, so a function that only moves items, or is scalar, applies as it stands,
  * and a reduction combines whole planes. Anything else is done on the windows as cells. */
 #include "array/items.h"
-#include "array/shape.h"
 #include "operators/batch/batch.h"
 #include "operators/stepping.h"
+#include "primitives/reduce/fold.h"
 #include "primitives/structure/structure.h"
-
-enum { SHORTEST_UNORDERED = 64 }; /* shorter sums go from first to last: see reduce/fold.h */
 
 apl_array *apl_planes_to_cells(apl_context *context, apl_array *planes) {
   apl_array *mixed = apl_mix(context, planes);
@@ -34,18 +32,6 @@ static apl_array *as_planes(apl_context *context, apl_values values) {
   return values.layout == APL_CELLS ? apl_box(context, values.array) : apl_retain(values.array);
 }
 
-static apl_values pervade(apl_context *context, apl_scalar_op op, apl_values left,
-                          apl_values right) {
-  apl_array *left_planes = as_planes(context, left);
-  apl_array *right_planes = as_planes(context, right);
-  apl_values result = apl_no_values(APL_DECLINED);
-  if (right_planes && (left_planes || !left.array))
-    result = apl_batch_scalar(context, op, APL_PLANES, left_planes, right_planes);
-  apl_release(left_planes);
-  apl_release(right_planes);
-  return result;
-}
-
 static bool all_planes(const apl_array *planes, apl_type widest) {
   for (int64_t i = 0; i < planes->count; i++)
     if (apl_boxes(planes)[i]->type > widest) return false;
@@ -59,7 +45,7 @@ static apl_values reduce_planes(apl_context *context, const apl_function *operan
   apl_scalar_op op = apl_scalar_op_of(operand, true);
   bool forwards = op == APL_ADD || op == APL_MULTIPLY;
   apl_array *width = apl_integer(context, planes->shape[axis] * (forwards ? -1 : 1));
-  if (!width) return apl_no_values(APL_DECLINED);
+  if (!width) return apl_declined();
   apl_array *kept =
       apl_drive(context, apl_reduce_loop(context, width, planes, axis), operand, NULL);
   apl_release(width);
@@ -75,7 +61,7 @@ static int reduction_axis(apl_context *context, const apl_function *function, ap
   apl_scalar_op op = apl_scalar_op_of(function->operands[0], true);
   int axis = op ? apl_fold_axis(context, function, planes->rank) : -1;
   if (axis < 0 || (op != APL_ADD && op != APL_MULTIPLY)) return axis;
-  bool in_order = planes->shape[axis] < SHORTEST_UNORDERED;
+  bool in_order = planes->shape[axis] < APL_FOLD_UNORDERED_FROM;
   return all_planes(planes, in_order ? APL_FLOAT : APL_INT64) ? axis : -1;
 }
 
@@ -103,7 +89,7 @@ static apl_values on_windows(apl_batch *batch, const apl_function *function, apl
                              apl_values right) {
   left = planes_as_cells(batch, left);
   right = planes_as_cells(batch, right);
-  apl_values result = apl_no_values(APL_DECLINED);
+  apl_values result = apl_declined();
   if (left.layout != APL_DECLINED && right.layout != APL_DECLINED)
     result = apl_on_cells(batch, function, left, right);
   apl_release(left.array);
@@ -116,9 +102,10 @@ apl_values apl_on_planes(apl_batch *batch, const apl_function *function, apl_val
   apl_context *context = batch->context;
   bool dyadic = left.array != NULL;
   apl_verb verb = function->verbs[dyadic];
-  if (left.layout == APL_ITEMS || right.layout == APL_ITEMS) return apl_no_values(APL_DECLINED);
+  if (left.layout == APL_ITEMS || right.layout == APL_ITEMS) return apl_declined();
   if (verb == APL_VERB_SCALAR && pairs_with_planes(left) && pairs_with_planes(right))
-    return pervade(context, apl_scalar_op_of(function, dyadic), left, right);
+    return apl_pervade_values(context, apl_scalar_op_of(function, dyadic), APL_PLANES, as_planes,
+                              left, right);
   if (verb == APL_VERB_ENLIST) return apl_values_of(APL_PLANES, apl_ravel(context, right.array));
   if (verb == APL_VERB_FIRST) return apl_values_of(APL_CELLS, apl_first(context, right.array));
   if (verb == APL_VERB_TALLY || verb == APL_VERB_SHAPE)
