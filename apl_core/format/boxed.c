@@ -40,10 +40,7 @@ static apl_array *new_canvas(apl_context *context, const table *table) {
       return NULL;
   for (int64_t i = 0; i < table->column_count; i++)
     if (!apl_extend(context, &shape[1], table->widths[i] + 1)) return NULL;
-  apl_array *canvas = apl_new(context, APL_CHAR32, 2, shape);
-  if (canvas && !apl_fill_items(context, canvas, 0, canvas->count, NULL))
-    return apl_abandon(canvas);
-  return canvas;
+  return apl_blank_picture(context, APL_CHAR32, 2, shape);
 }
 
 static bool draw_rule(apl_context *context, const table *table, const rule *rule, apl_array *canvas,

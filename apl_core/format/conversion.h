@@ -4,7 +4,6 @@
 #define APL_FORMAT_CONVERSION_H
 
 #include "array/text.h"
-#include "format/decimal.h"
 
 enum { APL_MAX_FIELD = 99 }; /* the limit on width and precision, as in Lua */
 

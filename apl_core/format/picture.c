@@ -19,16 +19,20 @@ int64_t apl_picture_height(const apl_array *picture) {
   return height;
 }
 
+apl_array *apl_blank_picture(apl_context *context, apl_type type, int rank, const int64_t *shape) {
+  apl_array *picture = apl_new(context, type, rank, shape);
+  if (picture && !apl_fill_items(context, picture, 0, picture->count, NULL))
+    return apl_abandon(picture);
+  return picture;
+}
+
 apl_array *apl_blank_rows(apl_context *context, apl_type type, const apl_array *like,
                           int64_t width) {
   int64_t shape[APL_MAX_RANK];
   int rank = like->rank ? like->rank : 1;
   for (int axis = 0; axis < rank - 1; axis++) shape[axis] = like->shape[axis];
   shape[rank - 1] = width;
-  apl_array *picture = apl_new(context, type, rank, shape);
-  if (picture && !apl_fill_items(context, picture, 0, picture->count, NULL))
-    return apl_abandon(picture);
-  return picture;
+  return apl_blank_picture(context, type, rank, shape);
 }
 
 bool apl_paste(apl_context *context, apl_array *canvas, int64_t corner, apl_array *picture) {

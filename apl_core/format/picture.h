@@ -18,6 +18,8 @@ int apl_breaks_before(const apl_array *array, int64_t row);
 
 int64_t apl_picture_height(const apl_array *picture);
 
+apl_array *apl_blank_picture(apl_context *context, apl_type type, int rank, const int64_t *shape);
+
 /* A picture of blanks, whose rows are those of `like`, each `width` long. */
 apl_array *apl_blank_rows(apl_context *context, apl_type type, const apl_array *like,
                           int64_t width);

@@ -185,10 +185,7 @@ static apl_array *new_canvas(apl_context *context, const grid *grid, int64_t wid
     if (!apl_extend(context, shape, apl_breaks_before(grid->array, row) + row_height(grid, row)) ||
         !apl_poll(context, grid->column_count * WORK_OF_AN_ITEM))
       return NULL;
-  apl_array *canvas = apl_new(context, grid->type, 2, shape);
-  if (canvas && !apl_fill_items(context, canvas, 0, canvas->count, NULL))
-    return apl_abandon(canvas);
-  return canvas;
+  return apl_blank_picture(context, grid->type, 2, shape);
 }
 
 static bool paint_item(apl_context *context, const grid *grid, const column *column, int64_t index,

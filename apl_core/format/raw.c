@@ -7,6 +7,7 @@
 #include "array/items.h"
 #include "array/object.h"
 #include "format/conversion.h"
+#include "format/decimal.h"
 #include "format/picture.h"
 
 static void append_real(apl_text *text, double value) {

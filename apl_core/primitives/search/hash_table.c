@@ -8,10 +8,9 @@
 
 enum {
   BATCH = 256,
-  AHEAD = 24, /* how many cells early a slot is fetched */
-  SPARSE_BITS =
-      16,    /* up to this size a table is kept sparse, since collisions cost more than room */
-  CROWD = 24 /* different cells with one hash */
+  AHEAD = 24,       /* how many cells early a slot is fetched */
+  SPARSE_BITS = 16, /* up to this size, collisions cost more than a sparse table does */
+  CROWD = 24        /* different cells with one hash */
 };
 
 static inline uint32_t slot_hash(uint64_t slot) { return (uint32_t)(slot >> 32); }

@@ -369,8 +369,12 @@ static apl_array *firsts_of_empty(apl_context *context, const apl_search *search
 }
 
 apl_array *apl_find_firsts(apl_context *context, apl_cells cells, apl_array **classes) {
-  apl_search search = {cells, cells,       context->settings.tolerance, APL_POSITIONS, 0,
-                       1,     &cells.count};
+  apl_search search = {.haystack = cells,
+                       .needles = cells,
+                       .tolerance = context->settings.tolerance,
+                       .answer = APL_POSITIONS,
+                       .rank = 1,
+                       .shape = &cells.count};
   if (cells.array->count == 0) return firsts_of_empty(context, &search, classes);
   if (!apl_check_cell_count(context, cells.count)) return NULL;
   apl_retain(search.haystack.array);

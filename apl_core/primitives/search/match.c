@@ -156,25 +156,25 @@ int apl_match_items(apl_context *context, const apl_array *left, int64_t left_st
   return 1;
 }
 
-int apl_matches(apl_context *context, apl_array *left, apl_array *right) {
+static int matches(apl_context *context, apl_array *left, apl_array *right) {
   return match_arrays(context, left, right, context->settings.tolerance);
 }
 
 int apl_match_prototypes(apl_context *context, apl_array *left, apl_array *right) {
   apl_array *first = apl_prototype(context, left);
   apl_array *second = first ? apl_prototype(context, right) : NULL;
-  int same = second ? apl_matches(context, first, second) : -1;
+  int same = second ? matches(context, first, second) : -1;
   apl_release(first);
   apl_release(second);
   return same;
 }
 
 apl_array *apl_match(apl_context *context, apl_array *left, apl_array *right) {
-  int same = apl_matches(context, left, right);
+  int same = matches(context, left, right);
   return same < 0 ? NULL : apl_integer(context, same);
 }
 
 apl_array *apl_differs(apl_context *context, apl_array *left, apl_array *right) {
-  int same = apl_matches(context, left, right);
+  int same = matches(context, left, right);
   return same < 0 ? NULL : apl_integer(context, !same);
 }

@@ -5,7 +5,6 @@
  * by vector for reals and characters, one by one otherwise. A stretch is finished as soon as it has
  * no candidate left. If some survive the start of a long vector of integers or characters, the
  * text is read once instead, by the method of Knuth, Morris and Pratt. */
-#include "array/shape.h"
 #include "array/threads.h"
 #include "primitives/search/compare.h"
 #include "primitives/search/lookup.h"

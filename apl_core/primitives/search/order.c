@@ -109,8 +109,6 @@ static apl_order order_simple_runs(apl_context *context, const apl_array *left, 
   return APL_LEVEL;
 }
 
-static apl_order order_arrays(apl_context *context, const apl_array *left, const apl_array *right);
-
 static const apl_array *prototype_view(const apl_array *empty, apl_array *view) {
   static const uint8_t zero = 0;
   static const uint8_t blank = ' ';

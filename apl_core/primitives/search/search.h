@@ -4,9 +4,6 @@
 
 #include "array/array.h"
 
-/* left≡right: 1, 0, or -1 after an error. */
-int apl_matches(apl_context *context, apl_array *left, apl_array *right);
-
 apl_array *apl_match(apl_context *context, apl_array *left, apl_array *right);
 apl_array *apl_differs(apl_context *context, apl_array *left, apl_array *right);
 
@@ -26,9 +23,6 @@ apl_array *apl_collate_up(apl_context *context, apl_array *left, apl_array *righ
 apl_array *apl_collate_down(apl_context *context, apl_array *left, apl_array *right);
 apl_array *apl_sort_up(apl_context *context, apl_array *right);
 apl_array *apl_sort_down(apl_context *context, apl_array *right);
-
-/* right[⍋right] or right[⍒right] of a vector; of a higher rank, its major cells in order. */
-apl_array *apl_sort(apl_context *context, apl_array *right, bool descending);
 
 /* For each major cell, the index from 0 of its value among the unique ones, in an integer type.
  * *firsts receives the index from 0 at which each unique one first appears. */

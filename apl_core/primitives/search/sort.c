@@ -179,7 +179,7 @@ static apl_array *sort_vector(apl_context *context, apl_array *right, bool desce
   return sorted ? sorter.result : apl_abandon(sorter.result);
 }
 
-apl_array *apl_sort(apl_context *context, apl_array *right, bool descending) {
+static apl_array *sort(apl_context *context, apl_array *right, bool descending) {
   if (!apl_check_gradable(context, right, descending)) return NULL;
   if (right->count == 0) return apl_retain(right);
   if (right->count > APL_FEW_TO_RANK && right->count == right->shape[0] && apl_has_ordinals(right))
@@ -188,9 +188,9 @@ apl_array *apl_sort(apl_context *context, apl_array *right, bool descending) {
 }
 
 apl_array *apl_sort_up(apl_context *context, apl_array *right) {
-  return apl_sort(context, right, false);
+  return sort(context, right, false);
 }
 
 apl_array *apl_sort_down(apl_context *context, apl_array *right) {
-  return apl_sort(context, right, true);
+  return sort(context, right, true);
 }

@@ -89,9 +89,7 @@ static bool amend_below(apl_context *context, apl_array **target, apl_array *pat
 }
 
 bool apl_amend_pick(apl_context *context, apl_array **target, apl_array *path, apl_array *value) {
-  if (path->rank > 1)
-    return apl_refuse(context, APL_RANK_ERROR, "a path must be a scalar or vector, not of rank %d",
-                      path->rank);
+  if (!apl_check_path(context, path)) return false;
   if (path->count + value->nesting > APL_MAX_DEPTH)
     return apl_refuse(context, APL_LIMIT_ERROR, "depth above the limit of %d", APL_MAX_DEPTH);
   apl_retain(value);

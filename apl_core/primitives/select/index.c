@@ -5,9 +5,7 @@
 #include "primitives/select/selection.h"
 
 apl_array *apl_pick(apl_context *context, apl_array *left, apl_array *right) {
-  if (left->rank > 1)
-    return apl_fail(context, APL_RANK_ERROR, "a path must be a scalar or vector, not of rank %d",
-                    left->rank);
+  if (!apl_check_path(context, left)) return NULL;
   apl_array *reached = apl_retain(right);
   for (int64_t level = 0; reached && level < left->count; level++) {
     apl_array *parent = reached;

@@ -4,11 +4,13 @@
 
 #include "array/context.h"
 
+typedef struct apl_position_entry {
+  uint64_t key; /* the position plus 1; 0 in a free entry */
+  int64_t value;
+} apl_position_entry;
+
 typedef struct apl_position_map {
-  struct apl_position_entry {
-    uint64_t key; /* the position plus 1; 0 in a free entry */
-    int64_t value;
-  } * entries;
+  apl_position_entry *entries;
   int bits;
 } apl_position_map;
 
@@ -30,7 +32,7 @@ static inline int64_t apl_exchange_position(apl_position_map *map, int64_t posit
   while (map->entries[slot].key != 0 && map->entries[slot].key != key)
     slot = (slot + 1) & (((uint64_t)1 << map->bits) - 1);
   int64_t old = map->entries[slot].key ? map->entries[slot].value : -1;
-  map->entries[slot] = (struct apl_position_entry){key, value};
+  map->entries[slot] = (apl_position_entry){key, value};
   return old;
 }
 

@@ -1,4 +1,5 @@
-/* A first pass sums each task's counts, which tells every task where to write. The exceptions:
+/* The tasks that move runs of cells. A first pass sums each task's counts, which tells every task
+ * where to write. The exceptions:
  *  - bits that are compressed or replicated by counts stay on one thread, as tasks would share
  *    words;
  *  - runs too long for a task are filled afterwards, with polls. */

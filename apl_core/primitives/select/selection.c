@@ -154,6 +154,12 @@ static int64_t locate_item(apl_context *context, const apl_array *array, apl_arr
   return position;
 }
 
+bool apl_check_path(apl_context *context, const apl_array *path) {
+  return path->rank <= 1 ||
+         apl_refuse(context, APL_RANK_ERROR, "a path must be a scalar or vector, not of rank %d",
+                    path->rank);
+}
+
 int64_t apl_locate_step(apl_context *context, const apl_array *array, apl_array *path,
                         int64_t level) {
   if (path->type != APL_BOXED) return locate_item(context, array, path, level, 1);
