@@ -8,9 +8,10 @@
 
 enum {
   BATCH = 256,
-  AHEAD = 24,       /* how many cells early a slot is fetched */
-  SPARSE_BITS = 16, /* up to this size, collisions cost more than a sparse table does */
-  CROWD = 24        /* different cells with one hash */
+  AHEAD = 24,        /* how many cells early a slot is fetched */
+  SPARSE_BITS = 16,  /* up to this size, collisions cost more than a sparse table does */
+  CROWD = 24,        /* different cells with one hash */
+  EARLY_FRACTION = 5 /* after one in this many cells, starting again costs more than going on */
 };
 
 static inline uint32_t slot_hash(uint64_t slot) { return (uint32_t)(slot >> 32); }
@@ -170,7 +171,7 @@ static void build(apl_hash_table *table, const apl_hashed *cells, int64_t limit)
   int64_t step = apl_max(1, apl_min(APL_KEY_BLOCK, APL_POLL_STEP / width));
   for (int64_t done = 0; done < cells->count && table->state == APL_TABLE_SOUND; done += step) {
     int64_t end = apl_min(done + step, cells->count);
-    if (table->used > limit)
+    if (table->used > limit && done < cells->count / EARLY_FRACTION)
       table->state = APL_TABLE_OUTGROWN;
     else if (make_room(table, done, cells->count) &&
              apl_poll(table->context, (end - done) * (8 + width)))

@@ -16,7 +16,7 @@ typedef enum apl_proof { APL_BY_HASH, APL_BY_WORD, APL_BY_ITEMS } apl_proof;
 typedef enum apl_table_state {
   APL_TABLE_SOUND,
   APL_TABLE_CROWDED,  /* too many different cells have one hash */
-  APL_TABLE_OUTGROWN, /* it has passed its limit */
+  APL_TABLE_OUTGROWN, /* it is too large to be the quickest way */
   APL_TABLE_FAILED
 } apl_table_state;
 
@@ -40,7 +40,8 @@ void apl_enter_cells(apl_hash_table *table, const apl_hashed *cells, int64_t sta
 void apl_probe_needles(apl_hash_table *table, const apl_hashed *needles, int64_t start,
                        int64_t end);
 
-/* Makes a table of at most `limit` entries, probes it unless `needles` is `cells`, and frees it. */
+/* Makes a table, probes it unless `needles` is `cells`, and frees it. It is OUTGROWN if it passes
+ * `limit` entries while most of the cells are still to come. */
 apl_table_state apl_search_one_table(apl_hash_table table, const apl_hashed *cells,
                                      const apl_hashed *needles, int64_t limit);
 

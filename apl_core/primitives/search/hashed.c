@@ -10,10 +10,10 @@
 #include "primitives/search/hash_table.h"
 
 enum {
-  FILTER_RATIO = 4, /* of the haystack to the needles, from which a filter pays */
-  LEAST_TO_PARTITION = 1 << 17,
-  CACHED_ENTRIES = 1 << 14, /* more than these make one table slower than many */
-  WIDEST_SHARED = 1 << 18   /* of cells that threads may handle, since they cannot poll */
+  FILTER_RATIO = 4,             /* of the haystack to the needles, from which a filter pays */
+  LEAST_TO_PARTITION = 1 << 17, /* cells, if there are yet more needles to deal */
+  CACHED_ENTRIES = 1 << 14,     /* more than these make one table slower than many */
+  WIDEST_SHARED = 1 << 18       /* of cells that threads may handle, since they cannot poll */
 };
 
 /* Lists the cells whose hash may be a needle's. */
@@ -55,9 +55,10 @@ static bool filter_cells(apl_context *context, apl_hashed cells, const apl_hashe
 static apl_table_state match_hashed(apl_hash_table table, const apl_hashed *cells,
                                     const apl_hashed *needles) {
   const apl_cells *haystack = &table.search->haystack;
-  bool large = !table.polling && cells->count >= LEAST_TO_PARTITION;
+  bool may_partition =
+      !table.polling && (cells->count >= LEAST_TO_PARTITION || needles->count <= cells->count);
   apl_table_state state =
-      apl_search_one_table(table, cells, needles, large ? CACHED_ENTRIES : INT64_MAX);
+      apl_search_one_table(table, cells, needles, may_partition ? CACHED_ENTRIES : INT64_MAX);
   if (state == APL_TABLE_OUTGROWN) state = apl_search_partitions(&table, cells, needles);
   if (state == APL_TABLE_OUTGROWN) state = apl_search_one_table(table, cells, needles, INT64_MAX);
   if (state != APL_TABLE_CROWDED || (haystack->width == 1 && haystack->array->type == APL_FLOAT))
