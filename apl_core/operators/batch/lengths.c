@@ -149,8 +149,12 @@ static apl_array *merge_items(const sorting *job) {
   apl_context *context = job->context;
   int64_t sizes[LENGTHS];
   int64_t taken[LENGTHS] = {0};
-  for (int class = 0; class < LENGTHS; class ++)
-    sizes[class] = job->results[class] ? job->results[class]->count / job->sizes[class] : 0;
+  bool all_packed = true;
+  for (int class = 0; class < LENGTHS; class ++) {
+    const apl_array *part = job->results[class];
+    sizes[class] = part ? part->count / job->sizes[class] : 0;
+    all_packed &= !part || part->type != APL_BOXED;
+  }
   apl_array *merged = apl_new_vector(context, APL_BOXED, job->list->count);
   for (int64_t i = 0; merged && i < merged->count; i++) {
     int class = job->classes[i];
@@ -161,7 +165,9 @@ static apl_array *merge_items(const sorting *job) {
                                                            part->rank - 1, part->shape + 1);
     if (!apl_boxes(merged)[i] || !apl_poll(context, 4)) return apl_abandon(merged);
   }
-  return apl_finish(context, merged, NULL);
+  if (!merged || !all_packed) return apl_finish(context, merged, NULL);
+  merged->nesting = 1; /* some item is not a scalar, so there is nothing for a scan to find */
+  return merged;
 }
 
 static apl_array *merge(const sorting *job) {

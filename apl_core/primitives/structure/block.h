@@ -35,6 +35,21 @@ static inline bool apl_copy_rows(apl_context *context, apl_array *target, int64_
   return apl_copy_block(context, target, source, (apl_block_copy){to, from, 2, axes});
 }
 
+/* memcpy, with no call and no branch on the length for 4 to 16 bytes, which covers most words.
+ * Those go as four moves of 4 bytes, which overlap as much as they must. */
+static inline void apl_copy_bytes(char *target, const char *source, size_t count) {
+  if (count < 4 || count > 16) {
+    memcpy(target, source, count);
+    return;
+  }
+  size_t last = count - 4;
+  size_t step = count > 8 ? 4 : 0;
+  memcpy(target, source, 4);
+  memcpy(target + step, source + step, 4);
+  memcpy(target + last - step, source + last - step, 4);
+  memcpy(target + last, source + last, 4);
+}
+
 /* A block that is one run, at little cost if it is short. */
 static inline bool apl_copy_run(apl_context *context, apl_array *target, int64_t to,
                                 apl_array *source, int64_t from, int64_t count) {
@@ -44,8 +59,8 @@ static inline bool apl_copy_run(apl_context *context, apl_array *target, int64_t
   if (target->type != source->type || target->type == APL_BIT || target->type == APL_BOXED)
     return apl_copy_items(context, target, to, source, from, count) && apl_poll(context, 4);
   size_t size = apl_item_size(target->type);
-  memcpy((char *)target->data + (size_t)to * size, (char *)source->data + (size_t)from * size,
-         (size_t)count * size);
+  apl_copy_bytes((char *)target->data + (size_t)to * size,
+                 (char *)source->data + (size_t)from * size, (size_t)count * size);
   return apl_poll(context, count + 4);
 }
 
