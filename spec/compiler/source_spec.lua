@@ -67,3 +67,17 @@ describe("large source", function()
     assert.error_matches(function() apl((" "):rep(5e6 // 1 | 0)) end, "LIMIT ERROR")
   end)
 end)
+
+it("⍎ reads bare numbers as the compiler does", function()
+  local execute = apl "⍎⍵"
+  local function outcome(text)
+    local succeeded, value = pcall(execute, text)
+    if not succeeded then return value:match "^[%u ]+" end
+    return { math.type(value), type(value) ~= "function" and tostring(value) }
+  end
+  for text in ([[7| 7 |1 2.0 ¯.5|¯0|2.|1¯2|¯|.|1 . 2|1..2|2018.12.23|007|4294967296.0|1 0 1|¯¯1|
+    9223372036854775808|¯9223372036854775808|9007199254740993 1]]):gsub("\n +", ""):gmatch "[^|]+"
+  do
+    assert.are.same(outcome(text .. "⍝"), outcome(text), text)
+  end
+end)

@@ -18,7 +18,7 @@ describe("the limit on time #once", function()
     ["one primitive"] = "+/⍣1e15⊢≢⍋?3e7⍴0",
     ["a loop"] = ":While 1 ⋄ :End",
     ["a jump"] = ":Label a ⋄ :GoTo a",
-    ["⍎"] = "{∇⍎⍕⍵+1}0",
+    ["⍎"] = "{∇⍎'1+',⍕⍵}0",
     ["an error guard"] = "{0 1000 1006::∇⍵ ⋄ {∇⍵}⍵}0",
     ["guards inside one another"] = "{0::∇⍵ ⋄ 1+∇⍵}0",
     [":Catch and :Finally"] = ":Try ⋄ {∇⍵}0 ⋄ :Catch 1006 ⋄ 1 ⋄ :Finally ⋄ {∇⍵}0 ⋄ :End",
@@ -92,7 +92,8 @@ describe("the limit on memory #once", function()
     ["closures"] = "{t←⍵ ⋄ {t+⍵}{⍺⍺{⍺⍺ ⍵}∇∇ ⍵}0}0",
     ["spaces"] = "{∇[[p←⍵]]}0",
     ["compiled code"] = "{∇[[p←⍵ ⋄ f←⍎'{',(999⍴'1+'),'⍵}']]}0",
-    ["a parse tree"] = "⍎2e5⍴'1 '",
+    ["a parse tree"] = "⍎2e5⍴'1,'",
+    ["numbers that ⍎ reads"] = "⍎4e5⍴'1 '",
     ["strings in spaces"] = "{∇[[p←⍵ ⋄ s←1e5⍴'a']]}0",
     ["a result as a string"] = "1.5e6⍴'a'",
   } do
@@ -133,7 +134,7 @@ describe("the limit on memory #once", function()
     collectgarbage "stop"
     finally(function() collectgarbage "restart" end)
     assert.equal(36, workspace "+/allocate¨⍳8"())
-    assert.equal(45150, workspace "+/{⍎⍕⍵}¨⍳300"())
+    assert.equal(45150, workspace "+/{⍎'+',⍕⍵}¨⍳300"())
     assert.equal(8, #hoard)
   end)
 

@@ -77,6 +77,22 @@ function literals.value(binder, token)
   error(errors.at(binder.names.body.source, token.position, value.code, value.cause), 0)
 end
 
+--- The value of text that is only real numbers between blanks; nil for any other. This is how APL
+--- reads data, with ⍎, and it needs no compiling.
+---@param workspace apl.Workspace
+---@param text string
+---@return apl.Value?
+function literals.read_numbers(workspace, text)
+  if workspace.numbers ~= "machine" or text:find "[^%d. \xC2\xAF]" then return nil end
+  local numbers = {}
+  for word in text:gsub("¯", "-"):gmatch "[^ ]+" do
+    if not tonumber(word) then return nil end
+    numbers[#numbers + 1] = real(word)
+    if #numbers % 256 == 0 then workspace.engine.Poll() end
+  end
+  return numbers[2] and workspace.engine.Vector(numbers) or numbers[1]
+end
+
 --- A run of tokens that could be one rational or duration.
 ---@class apl.Suffixed: apl.Token
 ---@field first integer the index of its number

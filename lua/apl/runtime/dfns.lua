@@ -286,6 +286,8 @@ return function(workspace, runtime, engine)
     local text = workspace.text(right, "the right argument of ⍎")
     scope = scope or workspace.scope
     engine.Poll()
+    local numbers = not left and require("apl.compiler.literals").read_numbers(workspace, text)
+    if numbers then return numbers end
     if left and engine.hosted(left) == nil then
       local name = workspace.text(left, "the left argument of ⍎, if it is not a space,")
       left = name ~= "" and runtime.Evaluate(workspace.parse(name, "expression"), scope) or nil
