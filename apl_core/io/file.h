@@ -21,7 +21,7 @@ int64_t apl_read_bytes(apl_context *context, FILE *file, void *bytes, int64_t si
 bool apl_write_bytes(apl_context *context, FILE *file, const void *bytes, size_t size);
 
 /* What is written goes to a draft beside the target, which takes its place once it is complete.
- * A device or a pipe is written directly. */
+ * A device or a pipe is written directly, and standard output or error after what it holds. */
 typedef struct apl_output {
   FILE *file;
   char *target, *draft;

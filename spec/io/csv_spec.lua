@@ -1,6 +1,7 @@
 local apl = require "apl"
 local files = require "apl.io"
 local properties = require "spec.support.properties"
+local shell = require "spec.support.shell"
 
 local scratch = require "spec.support.scratch"()
 
@@ -212,12 +213,28 @@ describe("write_csv", function()
     assert.is_nil(os.execute(("ls -A '%s' | grep -q draft"):format(scratch.folder)))
   end)
 
+  local function run(line)
+    return shell.output(line, { folder = scratch.folder, program = shell.build .. "/lua-apl" })
+  end
+
   it("keeps a link and the file's permissions", function()
     written { 1 }
-    local function shell(line) return os.execute(("cd '%s' && %s"):format(scratch.folder, line)) end
-    assert(shell "chmod 600 out.csv && ln -s out.csv link.csv")
+    run "chmod 600 out.csv && ln -s out.csv link.csv"
     files.write_csv(scratch.file "link.csv", { 2 })
     assert.are.equal("2\n", scratch.read "out.csv")
-    assert.is_true(shell "ls -l out.csv | grep -q '^-rw-------'")
+    assert.matches("-rw-------", run "ls -l out.csv", 1, true)
+  end)
+
+  it("follows links to a file that is not there yet, and refuses a loop", function()
+    run "ln -s new.csv near.csv && ln -s \"$PWD/near.csv\" far.csv && ln -s loop.csv loop.csv"
+    files.write_csv(scratch.file "far.csv", { 3 })
+    assert.are.equal("3\n", scratch.read "new.csv")
+    assert.error_matches(function() files.write_csv(scratch.file "loop.csv", { 3 }) end, "link")
+  end)
+
+  it("adds to standard output, in order #once", function()
+    local command = [[{program} -e 'io.write "1\n" apl.io.write_csv("/dev/stdout", {2}) print(3)']]
+    assert.are.equal("1\n2\n3\n", run(command))
+    assert.are.equal("0\n1\n2\n3\n", run("echo 0 >log && " .. command .. " >>log && cat log"))
   end)
 end)
