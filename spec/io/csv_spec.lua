@@ -124,6 +124,22 @@ describe("read_csv", function()
     assert.are.equal(apl "1 2⍴'ab' ⎕NULL"(), (read("x,y\nab,\n", { matrix = true })))
   end)
 
+  it("takes no row for a title or a comment in silence", function()
+    assert_table("((,'#')'who')(('#1' '#2')('Ann' 'Bob'))", read "#,who\n#1,Ann\n#2,Bob\n")
+    assert.error_matches(function() read("x,\ny,z\n", { header = false }) end, "line 1 .* skip=0")
+    assert.are.same({ "x", "y" },
+      apl.totable(read("x,\ny,z\n", { header = false, skip = 0 }).column1))
+  end)
+
+  it("refuses an encoding that the file's mark denies", function()
+    local little = utf16("\u{feff}a\n1\n", "<")
+    for encoding, text in pairs { ["utf-8"] = little, ["utf-16be"] = little,
+      ["utf-16le"] = "\u{feff}a\n1\n" } do
+      assert.error_matches(function() read(text, { encoding = encoding }) end, "byte%-order mark")
+    end
+    assert.are.equal(1, read(little, { encoding = "utf-16le" }).a[1])
+  end)
+
   it("gives strings on request", function()
     assert.are.equal(apl '"x" "yz"'(), read("a\nx\nyz\n", { strings = "scalar" }).a)
   end)
@@ -194,6 +210,39 @@ describe("write_csv", function()
       end
     end)
   end
+
+  it("round-trips what could pass for a comment or for blank-separated numbers", function()
+    for _, columns in ipairs { { ["#tag"] = { "#a", "bc" } }, { ["x y"] = { "1 2", "3 4" } } } do
+      assert.are.equal(contents(columns), contents(read(written(columns))))
+    end
+  end)
+
+  it("shows empty cells between blanks", function()
+    local matrix, options = apl "3 2⍴1 ⎕NULL ⎕NULL ⎕NULL ⎕NULL 2"(), { separator = " " }
+    assert.are.equal('1 ""\n"" ""\n"" 2\n', written(matrix, options))
+    options.matrix = true
+    assert.are.equal(matrix, (files.read_csv(scratch.file "out.csv", options)))
+  end)
+
+  it("writes times in ISO 8601", function()
+    local times = { at = apl "2018.12.23 2018.12.24T08.30"(), span = apl "1h ¯3m"() }
+    local text = written(times)
+    assert.are.equal("at,span\n2018-12-23T00:00:00Z,PT1H\n2018-12-24T08:30:00Z,'-PT3M\n", text)
+    assert.are.equal(times.at, apl "⎕INSTANT ⍵.at"((read(text))))
+    assert.are.equal(times.span, apl "⎕DURATION ⍵.span"((read(text))))
+  end)
+
+  it("writes big numbers in full #gmp", function()
+    local exact, precise = apl.new { numbers = "exact" }, apl.new { numbers = "precise" }
+    assert.are.equal("1r3\n'-1r3\n-18446744073709551616\n", written(exact "1r3 ¯1r3,-2*64"()))
+    assert.are.equal(('"-0,%s";1E-30\n'):format(("3"):rep(76)),
+      written(precise "1 2⍴(÷¯3),1E¯30"(), { decimal = "," }))
+    assert.error_matches(function() written(precise ",0.1J1"()) end, "not a real number")
+  end)
+
+  it("names a column that is not a list", function()
+    assert.error_matches(function() written { a = 1, b = 2 } end, 'column "a" is one value')
+  end)
 
   it("round-trips every bit of a float", function()
     local random, floats = properties.generator(7), { -0.0, 5e-324, 1.7976931348623157e308 }

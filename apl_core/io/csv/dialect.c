@@ -33,7 +33,8 @@ static outline outline_of(const apl_records *records, const apl_csv_options *opt
                      .count = records->count,
                      .filled = records->filled,
                      .after_blank = records->after_blank,
-                     .comment = *records->fields[0].start == '#'};
+                     .comment = *records->fields[0].start == '#' &&
+                                !apl_is_quoted(records, records->fields)};
   for (int64_t i = 0; i < records->filled; i++) {
     apl_scanned number;
     apl_cell_kind kind =
@@ -130,6 +131,7 @@ static int count_titles(const sample *sample) {
   int64_t filled = 0;
   for (int i = 0; i < sample->count; i++)
     if (!sample->records[i].comment) filled = apl_max(filled, sample->records[i].filled);
+  if (filled == 0) return 0; /* where every record starts with #, that is data */
   int titles = 0;
   for (int i = 0; i + 1 < sample->count; i++) {
     const outline *record = &sample->records[i];
@@ -158,6 +160,11 @@ static bool settle_header(apl_context *context, const sample *sample, int titles
                       "title, or decimal=\",\" if the commas are decimal",
                       (long long)first->line, (long long)first[-1].line,
                       (long long)first->line - 1);
+  if (titles > 0 && options->header == 0 && !first->after_blank && !first[-1].comment &&
+      first[-1].count == first->count)
+    return apl_refuse(context, APL_DOMAIN_ERROR,
+                      "line %lld may be a title or a row: give skip=%lld to pass it, or skip=0",
+                      (long long)first[-1].line, (long long)first->line - 1);
   if (options->header != APL_CSV_UNSET) return true;
   options->header = !(all_numbers && options->matrix);
   if (!options->header || (first->numbers == first->years && !all_numbers)) return true;

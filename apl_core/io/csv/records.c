@@ -132,26 +132,24 @@ static outcome split(apl_records *records) {
   return end_line(records, at) ? SPLIT : NEEDS_MORE;
 }
 
-static bool is_quoted(const apl_records *records, const apl_field *field) {
-  return field->start > records->source.text.bytes && field->start[-1] == '"';
-}
-
 static void finish_record(apl_records *records) {
   const apl_field *last = &records->fields[records->count - 1];
   if (records->separator == ' ' && records->count > 1 && last->start == last->end &&
-      !is_quoted(records, last))
+      !apl_is_quoted(records, last))
     records->count--;
   for (int64_t i = 0; records->quoted > 0 && i < records->count; i++)
-    if (is_quoted(records, &records->fields[i])) unescape(records, &records->fields[i]);
+    if (apl_is_quoted(records, &records->fields[i])) unescape(records, &records->fields[i]);
   int64_t filled = records->count;
   while (filled > 0 && records->fields[filled - 1].start == records->fields[filled - 1].end)
     filled--;
   records->filled = filled;
 }
 
-/* A lone "" marks a row of empty cells that is meant; one that quotes every cell means nothing. */
+/* A lone "" marks a row of empty cells that is meant; one that quotes every cell means nothing,
+ * unless blanks separate the cells and so it must. */
 static bool is_blank(const apl_records *records) {
-  return records->filled == 0 && records->quoted != 1;
+  bool meant = records->quoted == 1 || (records->quoted > 1 && records->separator == ' ');
+  return records->filled == 0 && !meant;
 }
 
 static bool at_end(const apl_source *source) {

@@ -26,6 +26,10 @@ typedef struct apl_records {
   bool after_blank;
 } apl_records;
 
+static inline bool apl_is_quoted(const apl_records *records, const apl_field *field) {
+  return field->start > records->source.text.bytes && field->start[-1] == '"';
+}
+
 /* Goes back to the line after the first `skip`, to split what follows at this separator. */
 bool apl_restart_records(apl_records *records, char separator, int64_t skip);
 

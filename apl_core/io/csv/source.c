@@ -1,5 +1,5 @@
-/* The encoding is, in this order: what the caller says; what a byte-order mark says; UTF-16 if NULs
- * alternate with other bytes; UTF-8 if all of the file is valid; Windows-1252 if none of it is
+/* The encoding is, in this order: what the caller says; UTF-16 if a byte-order mark says so, or
+ * NULs alternate with other bytes; UTF-8 if all of the file is valid; Windows-1252 if none of it is
  * UTF-8 and it reads like a Western language. */
 #include "io/csv/source.h"
 
@@ -118,7 +118,18 @@ static apl_encoding unmarked_encoding(const char *bytes, int64_t length) {
   return zeros[0] > length / 8 && zeros[0] > 4 * zeros[1] ? APL_UTF_16BE : APL_ANY_ENCODING;
 }
 
-static bool find_encoding(apl_context *context, apl_source *source, int64_t length) {
+static apl_encoding marked_encoding(const apl_source *source, int64_t length) {
+  if (starts_with(source, length, "\xef\xbb\xbf", 3)) return APL_UTF_8;
+  if (starts_with(source, length, "\xff\xfe", 2)) return APL_UTF_16LE;
+  return starts_with(source, length, "\xfe\xff", 2) ? APL_UTF_16BE : APL_ANY_ENCODING;
+}
+
+static bool is_utf16(apl_encoding encoding) {
+  return encoding == APL_UTF_16LE || encoding == APL_UTF_16BE;
+}
+
+static bool find_encoding(apl_context *context, apl_source *source, int64_t length,
+                          apl_encoding marked) {
   if (starts_with(source, length, "PK\3\4", 4) || starts_with(source, length, "\x1f\x8b", 2) ||
       starts_with(source, length, "\xd0\xcf\x11\xe0", 4))
     return apl_refuse(context, APL_DOMAIN_ERROR,
@@ -126,10 +137,7 @@ static bool find_encoding(apl_context *context, apl_source *source, int64_t leng
   if (starts_with(source, length, "\xff\xfe\0\0", 4) ||
       starts_with(source, length, "\0\0\xfe\xff", 4))
     return apl_refuse(context, APL_DOMAIN_ERROR, "this is UTF-32: save it as UTF-8");
-  source->encoding = starts_with(source, length, "\xff\xfe", 2) ? APL_UTF_16LE
-                     : starts_with(source, length, "\xfe\xff", 2)
-                         ? APL_UTF_16BE
-                         : unmarked_encoding(source->raw, length);
+  source->encoding = is_utf16(marked) ? marked : unmarked_encoding(source->raw, length);
   return source->encoding || choose_byte_encoding(context, source);
 }
 
@@ -138,11 +146,13 @@ bool apl_open_source(apl_context *context, apl_source *source, FILE *file, apl_e
   source->raw = apl_allocate(context, APL_FILE_STEP, 1);
   int64_t length = source->raw ? read_raw(source, 0) : -1;
   if (length < 0) return false;
-  if (starts_with(source, length, "\xef\xbb\xbf", 3)) source->mark_size = 3;
-  if (encoding != APL_UTF_8 &&
-      (starts_with(source, length, "\xff\xfe", 2) || starts_with(source, length, "\xfe\xff", 2)))
-    source->mark_size = 2;
-  return encoding || find_encoding(context, source, length);
+  apl_encoding marked = marked_encoding(source, length);
+  source->mark_size = is_utf16(marked) ? 2 : marked ? 3 : 0;
+  if (!encoding) return find_encoding(context, source, length, marked);
+  /* Text in Windows-1252 is sometimes put after the mark of UTF-8. */
+  return !marked || marked == encoding || !(is_utf16(marked) || is_utf16(encoding)) ||
+         apl_refuse(context, APL_DOMAIN_ERROR,
+                    "line 1 has the byte-order mark of another encoding: leave out that option");
 }
 
 void apl_close_source(apl_source *source) {
@@ -173,8 +183,7 @@ static bool append_stretch(apl_source *source) {
   int64_t length = read_raw(source, 0);
   if (length < 0) return false;
   source->finished = length < APL_FILE_STEP;
-  if (source->encoding == APL_UTF_16LE || source->encoding == APL_UTF_16BE)
-    return append_utf16(source, length);
+  if (is_utf16(source->encoding)) return append_utf16(source, length);
   if (source->encoding == APL_UTF_8 || is_ascii(source->raw, length))
     apl_text_append(&source->text, source->raw, (size_t)length);
   else

@@ -1,7 +1,8 @@
 /* Writing CSV that reads back the same: UTF-8 with newlines, floats in the fewest digits that are
- * exact, and a guard on text that would be taken for a formula or a number. */
+ * exact, times in ISO 8601, and a guard on text that would be taken for a formula or a number. */
 #include "io/csv/csv.h"
 
+#include <limits.h>
 #include <math.h>
 #include <string.h>
 
@@ -9,6 +10,7 @@
 #include "array/object.h"
 #include "io/csv/cell.h"
 #include "io/file.h"
+#include "time/times.h"
 
 enum { NUMBER_SIZE = 48, LEAST_PLAIN_EXPONENT = -5, GREATEST_PLAIN_EXPONENT = 15 };
 
@@ -44,18 +46,21 @@ static char *write_float(char *target, double value, const apl_csv_options *opti
   return apl_write_integer(target, decimal.exponent, '-');
 }
 
-/* Whether a text holds what a reader could take for a separator, padding or a byte-order mark. */
-static bool needs_quotes(const char *start, const char *end, char separator) {
+/* Whether a text holds what a reader could take for a separator, padding, a comment or a byte-order
+ * mark. Where there is only one column, a blank could be the separator. */
+static bool needs_quotes(const writer *writer, const char *start, const char *end) {
+  const char *separators = writer->column_count == 1 ? "\",;| " : "\",;|";
   for (const char *at = start; at < end; at++)
-    if (*at == separator || (uint8_t)*at < ' ' || strchr("\",;|", *at)) return true;
+    if (*at == writer->options->separator || (uint8_t)*at < ' ' || strchr(separators, *at))
+      return true;
   size_t length = (size_t)(end - start);
-  return *start == ' ' || end[-1] == ' ' || memmem(start, length, "\u00a0", 2) ||
+  return *start == '#' || *start == ' ' || end[-1] == ' ' || memmem(start, length, "\u00a0", 2) ||
          memmem(start, length, "\ufeff", 3);
 }
 
 /* Of at least one byte. */
 static void append_field(writer *writer, const char *start, const char *end, bool guarded) {
-  bool quoted = needs_quotes(start, end, writer->options->separator);
+  bool quoted = needs_quotes(writer, start, end);
   if (quoted) apl_text_append_char(&writer->lines, '"');
   if (guarded) apl_text_append_char(&writer->lines, '\'');
   for (const char *quote; (quote = memchr(start, '"', (size_t)(end - start))); start = quote + 1) {
@@ -85,6 +90,29 @@ static bool append_number(writer *writer, const apl_array *numbers, int64_t inde
   return true;
 }
 
+/* A number of the exact or precise tower, in all its digits and with ASCII's minus sign. */
+static bool append_big_number(writer *writer, const apl_array *number) {
+  apl_text *text = &writer->cell;
+  apl_settings *settings = &text->context->settings;
+  int print_precision = settings->print_precision;
+  text->length = 0;
+  settings->print_precision = INT_MAX;
+  apl_class_of(number)->format(number, text);
+  settings->print_precision = print_precision;
+  writer->lines.failed |= text->failed;
+  if (text->failed || memchr(text->bytes, 'J', text->length)) return false;
+  char *end = text->bytes;
+  for (const char *at = text->bytes; at < text->bytes + text->length; end++) {
+    bool high_minus = *at == "¯"[0];
+    *end = (char)(high_minus ? '-' : *at == '.' ? writer->options->decimal : *at);
+    at += high_minus ? strlen("¯") : 1;
+  }
+  /* To a spreadsheet, -1r3 is a formula. */
+  append_field(writer, text->bytes, end,
+               text->bytes[0] == '-' && memchr(text->bytes, 'r', (size_t)(end - text->bytes)));
+  return true;
+}
+
 /* An item of a packed array, or the whole of a boxed item when `index` is -1. */
 typedef struct cell {
   const apl_array *array;
@@ -100,7 +128,7 @@ static cell cell_at(const writer *writer, int64_t row, int64_t column) {
   return item_of(apl_boxes(writer->data)[column], row);
 }
 
-/* Puts a cell's text in the writer's buffer, if it is text or an object that shows as text. */
+/* Puts a cell's text in the writer's buffer, if it is text or a time. */
 static bool take_text(writer *writer, cell cell) {
   const apl_array *array = cell.array;
   writer->cell.length = 0;
@@ -108,9 +136,10 @@ static bool take_text(writer *writer, cell cell) {
   if (apl_is_char_type(array->type) && (cell.index >= 0 || array->rank <= 1))
     apl_text_append_items(&writer->cell, array, apl_max(cell.index, 0),
                           cell.index < 0 ? array->count : 1);
-  else if (array->type == APL_OBJECT && apl_kind_of(array) != APL_KIND_HOST &&
-           apl_kind_of(array) != APL_KIND_NULL)
+  else if (apl_is_object(array, APL_KIND_STRING))
     apl_class_of(array)->format(array, &writer->cell);
+  else if (apl_is_object(array, APL_KIND_INSTANT) || apl_is_object(array, APL_KIND_DURATION))
+    apl_write_time(&writer->cell, array, APL_ISO_8601);
   else
     return false;
   writer->lines.failed |= writer->cell.failed;
@@ -127,11 +156,11 @@ static apl_cell_kind kind_of_text(const writer *writer) {
 static bool append_cell(writer *writer, cell cell, bool plainly_text) {
   if (apl_is_number_type(cell.array->type) && (cell.index >= 0 || cell.array->rank == 0))
     return append_number(writer, cell.array, apl_max(cell.index, 0));
+  if (apl_is_object(cell.array, APL_KIND_NUMBER)) return append_big_number(writer, cell.array);
   if (!take_text(writer, cell)) return apl_is_object(cell.array, APL_KIND_NULL);
   const char *start = writer->cell.bytes;
   const char *end = start + writer->cell.length;
-  bool like_number = !plainly_text && !apl_is_object(cell.array, APL_KIND_NUMBER) &&
-                     !(kind_of_text(writer) & (APL_CELL_TEXTS | APL_CELL_EMPTY));
+  bool like_number = !plainly_text && !(kind_of_text(writer) & (APL_CELL_TEXTS | APL_CELL_EMPTY));
   if (start < end)
     append_field(writer, start, end,
                  like_number || apl_is_formula(start, end) || apl_is_guarded(start, end));
@@ -158,13 +187,18 @@ static bool append_row(apl_context *context, writer *writer, const apl_array *na
   size_t start = lines->length;
   for (int64_t i = 0; i < writer->column_count; i++) {
     if (i > 0) apl_text_append(lines, &writer->options->separator, 1);
+    size_t field_start = lines->length;
     bool written = row < 0 ? append_cell(writer, item_of(names, i), false)
                            : append_cell(writer, cell_at(writer, row, i), writer->plainly_text[i]);
     if (lines->failed) return false;
     if (!written)
-      return apl_refuse(context, APL_DOMAIN_ERROR,
-                        "the cell in row %lld, column %lld is not a real number, text or ⎕NULL",
-                        (long long)row + 1, (long long)i + 1);
+      return apl_refuse(
+          context, APL_DOMAIN_ERROR,
+          "the cell in row %lld, column %lld is not a real number, text, a time or ⎕NULL",
+          (long long)row + 1, (long long)i + 1);
+    /* A run of blanks is one separator, so an empty cell must show. */
+    if (writer->options->separator == ' ' && lines->length == field_start)
+      apl_text_append_string(lines, "\"\"");
   }
   bool blank = lines->length - start == (size_t)writer->column_count - 1;
   apl_text_append_string(lines, blank ? "\"\"\n" : "\n");

@@ -52,7 +52,9 @@ function M.read_csv(path, given)
   local checked = options.check("read_csv", given)
   local result = files.read_csv(path, checked)
   local found, data = {}, result[2]
-  for place, name in ipairs(result[1]) do found[place] = name end
+  for place, name in ipairs(result[1]) do
+    found[place] = name
+  end
   local names = table.move(checked.names or found, 1, #(checked.names or found), 1, {})
   if #names ~= #found then
     error(("LENGTH ERROR: %s: there are %d names for %d columns"):format(path, #names, #found), 0)
@@ -61,8 +63,13 @@ function M.read_csv(path, given)
   local columns = {}
   for place, name in ipairs(names) do
     if columns[name] then
-      error(('DOMAIN ERROR: %s: the header line has "%s" twice: give names={…}, or matrix=true')
-        :format(path, name), 0)
+      error(
+        ('DOMAIN ERROR: %s: the header line has "%s" twice: give names={…}, or matrix=true'):format(
+          path,
+          name
+        ),
+        0
+      )
     end
     columns[name] = data[place]
   end
@@ -84,8 +91,10 @@ function M.write_csv(path, data, given)
     names = names or names_in_order(data)
     for place, name in ipairs(names) do
       columns[place] = data[name]
-      if not columns[place] then
+      if columns[place] == nil then
         error(('VALUE ERROR: %s: there is no column "%s"'):format(path, name), 0)
+      elseif type(columns[place]) == "number" or type(columns[place]) == "boolean" then
+        error(('RANK ERROR: %s: column "%s" is one value, not a list'):format(path, name), 0)
       end
     end
     data = columns
