@@ -1,5 +1,4 @@
-/* lua-apl: a Lua state with the binding built in, which hands its arguments to the module apl.cli.
- */
+/* lua-apl: a Lua state with the binding built in, which hands its arguments to apl.cli. */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>

@@ -71,18 +71,21 @@ typedef enum apl_error {
  * aligned as malloc aligns them, or NULL. A lua_Alloc fits. */
 typedef void *(*apl_allocator)(void *user, void *block, size_t old_size, size_t new_size);
 
-/* A NULL allocator means malloc, behind a cache of freed blocks. A memory limit of 0 means none. */
+/* A NULL allocator means malloc, behind a cache of freed blocks. A memory limit of 0 means none.
+ * Returns NULL if there is no memory for the context. */
 APL_API apl_context *apl_open(apl_allocator allocator, void *user, size_t memory_limit);
 
-/* Stops the context's threads. Its arrays stay valid until they are released. */
+/* Stops the context's threads. Its arrays stay valid until they are released. Accepts NULL. */
 APL_API void apl_close(apl_context *context);
 
 APL_API size_t apl_memory_used(const apl_context *context);
 
-/* Work fails with APL_TIMEOUT once this many seconds have passed from now; 0 lifts the limit. */
+/* Work fails with APL_TIMEOUT once this many seconds have passed from now. A time that is not
+ * positive lifts the limit. */
 APL_API void apl_set_deadline(apl_context *context, double seconds);
 
-/* Makes the work in progress fail with APL_INTERRUPT. Safe in a signal handler. */
+/* Makes the work in progress fail with APL_INTERRUPT, or if that ends first, later work. Safe in a
+ * signal handler and from any thread. */
 APL_API void apl_interrupt(apl_context *context);
 
 /* The most threads that one primitive may use; 0, the default, means one a core. */

@@ -76,8 +76,8 @@ bool apl_parse_element(apl_context *context, const char *text, apl_element *elem
 
 apl_element_code apl_code_of(const apl_element *element) {
   apl_element_code code;
-  snprintf(code.text, sizeof code.text, "%c%c%lld",
-           unit_size(element) == 1 ? '|' : "<>"[element->big_endian], element -> kind,
+  const char *order = unit_size(element) == 1 ? "|" : element->big_endian ? ">" : "<";
+  snprintf(code.text, sizeof code.text, "%s%c%lld", order, element->kind,
            (long long)(element->kind == 'U' ? element->size / 4 : element->size));
   return code;
 }

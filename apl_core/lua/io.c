@@ -57,6 +57,28 @@ static int push_result(lua_State *L, const apl_context *context, apl_array *resu
   return 1;
 }
 
+/* The file that the first argument names, and a place for what is read from it. */
+typedef struct input {
+  apl_context *context;
+  apl_array **held;
+  FILE *file;
+} input;
+
+/* Nothing may raise a Lua error from here to close_input. */
+static input open_input(lua_State *L) {
+  const char *path = check_path(L);
+  input input = {.context = apl_lua_context(L)};
+  input.held = push_holder(L);
+  input.file = apl_open_input(input.context, path);
+  if (!input.file) raise_error(L, input.context, path);
+  return input;
+}
+
+static int close_input(lua_State *L, const input *input, apl_array *result) {
+  fclose(input->file);
+  return push_result(L, input->context, *input->held = result, lua_tostring(L, 1));
+}
+
 static int close_output(lua_State *L, apl_context *context, apl_output *output, bool complete) {
   return apl_close_output(context, output, complete) ? 0
                                                      : raise_error(L, context, lua_tostring(L, 1));
@@ -121,16 +143,9 @@ static apl_csv_options csv_options(lua_State *L, int table) {
 
 /* read_csv(path, options): an array of the names and the data. */
 static int read_csv(lua_State *L) {
-  const char *path = check_path(L);
   apl_csv_options options = csv_options(L, 2);
-  apl_context *context = apl_lua_context(L);
-  apl_array **result = push_holder(L);
-  FILE *file = apl_open_input(context, path);
-  if (file) {
-    *result = apl_read_csv(context, file, &options);
-    fclose(file);
-  }
-  return push_result(L, context, *result, path);
+  input input = open_input(L);
+  return close_input(L, &input, apl_read_csv(input.context, input.file, &options));
 }
 
 /* write_csv(path, names or nil, data, options) */
@@ -160,16 +175,9 @@ static apl_element check_element(lua_State *L, apl_context *context, int index, 
 
 /* read_npy(path, strings) */
 static int read_npy(lua_State *L) {
-  const char *path = check_path(L);
   bool strings = lua_toboolean(L, 2);
-  apl_context *context = apl_lua_context(L);
-  apl_array **result = push_holder(L);
-  FILE *file = apl_open_input(context, path);
-  if (file) {
-    *result = apl_read_npy(context, file, strings);
-    fclose(file);
-  }
-  return push_result(L, context, *result, path);
+  input input = open_input(L);
+  return close_input(L, &input, apl_read_npy(input.context, input.file, strings));
 }
 
 /* write_npy(path, array, type or nil) */

@@ -8,8 +8,7 @@
 
 #include "towers/towers.h"
 
-/* Each payload is the library's own header, pointing at the limbs that follow it. It is only read.
- */
+/* Each payload is the library's own header, pointing at the limbs after it. It is only read. */
 typedef struct rational_payload {
   mpq_t value;
   mp_limb_t limbs[];
@@ -262,24 +261,14 @@ static apl_array *typical(apl_context *context, apl_array *self) {
   return apl_integer(context, 0);
 }
 
-static const apl_class rational_class = {.name = "a number",
-                                         .kind = APL_KIND_NUMBER,
-                                         .typical = typical,
-                                         .compare = apl_compare_numbers,
-                                         .is_close = apl_numbers_are_close,
-                                         .hash = hash,
-                                         .nearest = nearest,
-                                         .format = apl_format_rational,
-                                         .apply = apl_tower_apply};
+#define NUMBER_CLASS(format_number)                                                                \
+  {                                                                                                \
+    .name = "a number", .kind = APL_KIND_NUMBER, .typical = typical,                               \
+    .compare = apl_compare_numbers, .is_close = apl_numbers_are_close, .hash = hash,               \
+    .nearest = nearest, .format = (format_number), .apply = apl_tower_apply                        \
+  }
 
-static const apl_class float_class = {.name = "a number",
-                                      .kind = APL_KIND_NUMBER,
-                                      .typical = typical,
-                                      .compare = apl_compare_numbers,
-                                      .is_close = apl_numbers_are_close,
-                                      .hash = hash,
-                                      .nearest = nearest,
-                                      .format = apl_format_big_float,
-                                      .apply = apl_tower_apply};
+static const apl_class rational_class = NUMBER_CLASS(apl_format_rational);
+static const apl_class float_class = NUMBER_CLASS(apl_format_big_float);
 
 #endif

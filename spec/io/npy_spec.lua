@@ -31,6 +31,9 @@ describe("bytes", function()
     assert.error_matches(function() files.to_bytes(apl "1 ⎕NULL"()) end, "has a ⎕NULL")
     assert.error_matches(function() files.from_bytes("abc", "int16") end, "LENGTH ERROR: 3 bytes")
     assert.error_matches(function() files.from_bytes("", "int8", { 1 << 62, 4 }) end, "LENGTH")
+    for _, shape in ipairs { { rows = 1 }, apl "16⍴1"() } do
+      assert.error_matches(function() files.from_bytes("a", "int8", shape) end, "the shape must")
+    end
     assert.error_matches(function() files.from_bytes("", "int7") end, "'int7' is not")
   end)
 end)

@@ -12,6 +12,10 @@ describe("plot", function()
     assert.are.equal("··░░▒▒\n▓▓  ██\n0 ·░▒▓█ 4", files.plot(apl "2 3⍴0 1 2 3 ⎕NULL 4"()))
   end)
 
+  it("draws exact numbers #gmp", function()
+    assert.are.equal(files.plot { 1, 0.5 }, files.plot(apl.new { numbers = "exact" } "÷1 2"()))
+  end)
+
   it("keeps a spike among many items", function()
     assert.matches("^1┤ +[^ \n]+\n", files.plot(apl "5000=⍳1E4"(), 20, 5))
   end)

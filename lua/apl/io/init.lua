@@ -157,7 +157,7 @@ local function drawable(caller, array, width, height)
   if not core.is_array(array) or array.rank < 1 or array.rank > 2 then
     error("RANK ERROR: only a vector or a matrix of numbers can be plotted", 0)
   end
-  return array,
+  return apl.Float(array),
     width and options.expect(caller, "the width", "size", width),
     height and options.expect(caller, "the height", "size", height)
 end

@@ -1,7 +1,7 @@
 --- The arguments and options of apl.io: checked, and put in the form that the C module takes.
 
 ---@class apl.io.WriteOptions
----@field separator? string one character; default ","
+---@field separator? string one character; default ",", or ";" with a decimal comma
 ---@field decimal? "."|","
 ---@field header? boolean
 ---@field names? string[] of a matrix's columns, or the columns of a table to write, in order
@@ -25,6 +25,8 @@
 local core = require "apl_core"
 
 local M = {}
+
+local MAX_RANK = 15
 
 ---@param value any
 ---@return integer?
@@ -60,6 +62,9 @@ local function list_of(convert)
       list[place] = convert(value[place])
       if list[place] == nil then return nil end
     end
+    for key in pairs(value) do
+      if list[key] == nil and key ~= "n" then return nil end
+    end
     return list
   end
 end
@@ -85,30 +90,51 @@ local KINDS = {
   text = { "a string", text },
   texts = { "a list of strings", list_of(text) },
   count = { "a whole number, 0 or more", count },
-  size = { "a whole number from 1 to 10000", function(value)
-    return count(value) and value >= 1 and value <= 10000 and count(value) or nil
-  end },
-  shape = { "a list of whole numbers, 0 or more", list_of(count) },
+  size = {
+    "a whole number from 1 to 10000",
+    function(value) return count(value) and value >= 1 and value <= 10000 and count(value) or nil end,
+  },
+  shape = {
+    "a list of up to 15 whole numbers, 0 or more",
+    function(value)
+      local axes = list_of(count)(value)
+      return axes and #axes <= MAX_RANK and axes or nil
+    end,
+  },
   flag = { "true or false", one_of { [true] = true, [false] = false } },
   switch = { "true or false", switch },
-  header = { "true, false or a number of rows", function(value)
-    return switch(value) or count(value)
-  end },
+  header = {
+    "true, false or a number of rows",
+    function(value) return switch(value) or count(value) end,
+  },
   strings = { '"scalar" or "vector"', one_of { scalar = true, vector = false } },
   separator = { "one blank, tab or punctuation mark", character "^[\t !#-&(-*,/:-@[-`{-~]$" },
   decimal = { '"." or ","', character "^[.,]$" },
   thousands = { [[",", ".", " " or "'"]], character "^[,. ']$" },
-  encoding = { '"utf-8", "utf-16le", "utf-16be" or "windows-1252"',
-    one_of { ["utf-8"] = 1, ["utf-16le"] = 2, ["utf-16be"] = 3, ["windows-1252"] = 4 } },
+  encoding = {
+    '"utf-8", "utf-16le", "utf-16be" or "windows-1252"',
+    one_of { ["utf-8"] = 1, ["utf-16le"] = 2, ["utf-16be"] = 3, ["windows-1252"] = 4 },
+  },
   types = { 'a table of "text" or "number" by column', types },
 }
 
 --- The options of each function, with their kinds.
 local OPTIONS = {
   read_csv = {
-    matrix = "flag", strings = "strings", names = "texts", types = "types", missing = "texts",
-    separator = "separator", decimal = "decimal", thousands = "thousands", encoding = "encoding",
-    skip = "count", header = "header", footer = "count", ragged = "flag", quote = "switch",
+    matrix = "flag",
+    strings = "strings",
+    names = "texts",
+    types = "types",
+    missing = "texts",
+    separator = "separator",
+    decimal = "decimal",
+    thousands = "thousands",
+    encoding = "encoding",
+    skip = "count",
+    header = "header",
+    footer = "count",
+    ragged = "flag",
+    quote = "switch",
   },
   write_csv = { separator = "separator", decimal = "decimal", header = "switch", names = "texts" },
   read_npy = { strings = "strings" },
@@ -117,9 +143,7 @@ local OPTIONS = {
 
 ---@param caller string
 ---@param message string
-local function refuse(caller, message)
-  error(("DOMAIN ERROR: %s: %s"):format(caller, message), 0)
-end
+local function refuse(caller, message) error(("DOMAIN ERROR: %s: %s"):format(caller, message), 0) end
 
 --- Converts one argument, or raises an error that says what it must be.
 ---@param caller string
@@ -144,7 +168,9 @@ function M.check(caller, given)
   for name, value in pairs(given or {}) do
     if not kinds[name] then
       local known = {}
-      for option in pairs(kinds) do known[#known + 1] = option end
+      for option in pairs(kinds) do
+        known[#known + 1] = option
+      end
       table.sort(known)
       refuse(caller, ("%s is not one of the options: %s"):format(name, table.concat(known, ", ")))
     end
