@@ -42,6 +42,19 @@ describe("lua-apl #once", function()
       assert_prints(("0 "):rep(4999) .. "0\n", "", "5000⍴0")
     end)
 
+    it("reads a pipe of UTF-16", function()
+      assert_prints("1\n2\n", "", "\xFF\xFE" .. ("1\r\nx=2\r\nx\r\n"):gsub(".", "%0\0"))
+    end)
+
+    it("fails if its input cannot be read", function()
+      assert_fails("", "^lua%-apl: cannot read standard input: ", "<.")
+      assert_fails("", "^lua%-apl: cannot read %-: ", "- <.")
+    end)
+
+    it("outlives the assignment of a standard name", function()
+      assert_prints("1 2\n3\t4\n", "", "type, table = 3, 4\n⍳2\nprint(type, table)")
+    end)
+
     it("gives a prompt after -i", function()
       assert_prints("   4\n   \n", "-i -e a←4", "a\n")
     end)
@@ -164,6 +177,7 @@ describe("lua-apl #once", function()
     it("]help, which needs no bracket", function()
       assert_prints(run("", "help'⍳'"):rep(2), "", "]help ⍳\nhelp ⍳")
       assert.matches("%)clear", (run("", "help")))
+      assert.matches("^  %)vars +list the variables\n$", (run("", "]help )vars")))
       assert_prints("1\n", "", "help ←1\nhelp")
     end)
 

@@ -73,7 +73,8 @@ describe("help #once", function()
   it("takes other spellings", function()
     for other, word in pairs {
       ["⋆"] = "*", rho = "⍴", ["⎕io"] = "⎕IO", [":elseif"] = ":If", ["}"] = "{",
-      Copy = "Clone", ["apl.new"] = "new",
+      Copy = "Clone", ["apl.new"] = "new", [":EndIf"] = ":If", [":endfor"] = ":For",
+      read_csv = apl.io.read_csv, ["apl.io.plot"] = apl.io.plot,
     } do
       assert.are.equal(help(word), help(other))
     end

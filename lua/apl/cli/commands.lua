@@ -43,18 +43,24 @@ local function duration(seconds)
   return seconds >= 1e-3 and ("%.2f ms"):format(seconds * 1e3) or ("%.0f µs"):format(seconds * 1e6)
 end
 
+---@param command apl.cli.Command
+---@return string
+local function summary(command) return ("  %-19s%s"):format(command.usage, command.help) end
+
 ---@type apl.cli.Command[]
 commands.list = {
   {
     usage = "]help [topic]",
     help = "explain a glyph or a name, or list these commands",
     run = function(session, topic)
+      local asked = commands.by_name[topic:lower()]
+      if asked then return print(summary(asked)) end
       if topic ~= "" then
         return session.apl.help(session:defines(topic) and session:value_of(topic) or topic)
       end
       print(INTRODUCTION)
       for _, command in ipairs(commands.list) do
-        print(("  %-19s%s"):format(command.usage, command.help))
+        print(summary(command))
       end
     end,
   },
@@ -79,7 +85,9 @@ commands.list = {
         show = function(value) values[#values + 1] = value end,
       })
       local elapsed = terminal.seconds() - start
-      for _, value in ipairs(values) do session:show(value) end
+      for _, value in ipairs(values) do
+        session:show(value)
+      end
       print(duration(elapsed))
     end,
   },
@@ -118,7 +126,9 @@ commands.list = {
 
 ---@type table<string, apl.cli.Command>
 commands.by_name = {}
-for _, command in ipairs(commands.list) do commands.by_name[command.usage:match "%S+"] = command end
+for _, command in ipairs(commands.list) do
+  commands.by_name[command.usage:match "%S+"] = command
+end
 
 ---@param entry string
 ---@return boolean

@@ -28,7 +28,9 @@ function Session.new()
   local self = setmetatable({ apl = apl, standard = {} }, Session)
   self.workspace = require("apl.workspace").of(apl)
   _G.apl = apl
-  for name, value in pairs(_G) do self.standard[name] = value end
+  for name, value in pairs(_G) do
+    self.standard[name] = value
+  end
 
   -- APL sees Lua's globals, so the library's names are kept out of them.
   local tools = { help = apl.help, lua = apl.lua }
@@ -38,7 +40,15 @@ function Session.new()
     if name:find "^%u" then return apl[name] end
     return tools[name]
   end
-  self.lua_names = setmetatable({}, { __index = look_up, __newindex = _G })
+  -- The interpreter itself runs on the standard globals, so `type = 3` only hides one.
+  local function assign(names, name, value)
+    if self.standard[name] ~= nil then
+      rawset(names, name, value)
+    else
+      _G[name] = value
+    end
+  end
+  self.lua_names = setmetatable({}, { __index = look_up, __newindex = assign })
   return self
 end
 
@@ -51,9 +61,9 @@ function Session:defines(name) return scopes.class_here(self.workspace.scope, na
 ---@return any
 function Session:value_of(name)
   local workspace = self.workspace
-  return workspace.call(function()
-    return workspace.export((workspace.variables.find(workspace.scope, name)))
-  end)
+  return workspace.call(
+    function() return workspace.export((workspace.variables.find(workspace.scope, name))) end
+  )
 end
 
 --- Whether the name means something to Lua that APL cannot see.
@@ -96,9 +106,7 @@ end
 ---@param place string? what errors call the entry's source
 function Session:run(entry, place)
   local topic = entry:match "^%s*help%s+([^%s'\"(=]+)%s*$" or entry:match "^%s*help(%s*)$"
-  if topic and not topic:find "^←." and not self:defines "help" then
-    entry = "]help " .. topic
-  end
+  if topic and not topic:find "^←." and not self:defines "help" then entry = "]help " .. topic end
   if commands.is_command(entry) then return commands.run(self, entry, place) end
   local chunk = guess.lua(entry, self)
   if not chunk then return self:run_apl(entry, place) end
@@ -139,7 +147,9 @@ function Session:report(problem)
     message = message .. "\nTo leave, type )off."
   elseif unknown then
     local known = {}
-    for _, name in ipairs(self.workspace:names()) do known[name] = name ~= unknown or nil end
+    for _, name in ipairs(self.workspace:names()) do
+      known[name] = name ~= unknown or nil
+    end
     local meant, distance = nearest(unknown, known)
     if distance <= utf8.len(unknown) // 3 then
       message = ("%s\nDid you mean %s?"):format(message, meant)
@@ -208,10 +218,15 @@ end
 ---@param path string
 ---@return string
 local function read_file(path)
-  if path == "-" then return io.stdin:read "a" end
-  local file <close>, problem = io.open(path, "rb")
+  local file, problem = io.stdin, nil
+  if path ~= "-" then
+    file, problem = io.open(path, "rb")
+  end
+  local _ <close> = path ~= "-" and file
   local text, failure
-  if file then text, failure = file:read "a" end
+  if file then
+    text, failure = file:read "a"
+  end
   return text or error("lua-apl: cannot read " .. (problem or path .. ": " .. failure), 0)
 end
 

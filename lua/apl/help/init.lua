@@ -30,20 +30,29 @@ local function file(word, entry)
   if list[#list] ~= entry then list[#list + 1] = entry end
 end
 
-for _, topic in ipairs(topics) do file(topic.name, topic) end
+for _, topic in ipairs(topics) do
+  file(topic.name, topic)
+end
 for _, row in ipairs(primitives.rows) do
   file(row.name, row)
   file(row.glyph or row.usage:match "^([^%a]+)⍵$" or row.name, row)
   if row.role == "syntax" then
     -- Such a row tells of the keywords that go with it, which have no row of their own.
-    for word in (row.usage .. " " .. row.help):gmatch ":%u%a+" do file(word, row) end
+    for word in (row.usage .. " " .. row.help):gmatch ":%u%a+" do
+      file(word, row)
+    end
+    if row.usage:find ":End$" then file(":End" .. row.glyph:sub(2), row) end
   end
 end
-for alias, name in pairs(library.ALIASES) do entries[alias] = entries[name] end
+for alias, name in pairs(library.ALIASES) do
+  entries[alias] = entries[name]
+end
 for name, glyph in pairs(keyboard.glyph_of_name) do
   entries[name] = entries[name] or entries[glyph]
 end
-for sign, explained_with in ("} {  ] [  ]] [[  ⍺⍺ ⍺  ⍵⍵ ⍵  ∇∇ ∇  :: :  ; ["):gmatch "(%S+) (%S+)" do
+for sign, explained_with in
+  ("} {  ] [  ]] [[  ⍺⍺ ⍺  ⍵⍵ ⍵  ∇∇ ∇  :: :  ; ["):gmatch "(%S+) (%S+)"
+do
   entries[sign] = entries[sign] or entries[explained_with]
 end
 
@@ -69,7 +78,9 @@ end
 ---@return string
 local function contents(module)
   local names = {}
-  for name in pairs(module) do names[#names + 1] = type(name) == "string" and name or nil end
+  for name in pairs(module) do
+    names[#names + 1] = type(name) == "string" and name or nil
+  end
   for _, topic in ipairs(is_workspace(module) and topics or {}) do
     local unlisted = topic.name ~= "apl" and rawget(module, topic.name) == nil
     if unlisted then names[#names + 1] = topic.name end
@@ -82,7 +93,9 @@ end
 local function glyphs()
   local list = {}
   for _, row in ipairs(primitives.rows) do
-    if row.glyph and not list[row.glyph] then list[#list + 1], list[row.glyph] = row.glyph, true end
+    if row.glyph and not list[row.glyph] then
+      list[#list + 1], list[row.glyph] = row.glyph, true
+    end
   end
   return paragraph("Glyphs:", list)
 end
@@ -106,8 +119,11 @@ local function explain(list, workspace)
     local keys, name = keyboard.typing(entry.glyph or "")
     if keys and not typed[keys] then
       typed[keys] = true
-      lines[#lines + 1] = ("Type %s as %s%s"):format(entry.glyph, keys,
-        name and (" or as %s and Tab"):format(name) or "")
+      lines[#lines + 1] = ("Type %s as %s%s"):format(
+        entry.glyph,
+        keys,
+        name and (" or as %s and Tab"):format(name) or ""
+      )
     end
   end
   return table.concat(lines, "\n")
@@ -120,9 +136,12 @@ local function of_own_function(f, workspace)
   local source = workspace:source_of(f)
   if source then return source end
   local comment, heading = definition(f)
-  for i, line in ipairs(comment) do comment[i] = line:gsub("^%-+ ?", "") end
+  for i, line in ipairs(comment) do
+    comment[i] = line:gsub("^%-+ ?", "")
+  end
   local info = debug.getinfo(f, "S")
-  comment[#comment + 1] = heading or info.what == "C" and "a function written in C"
+  comment[#comment + 1] = heading
+    or info.what == "C" and "a function written in C"
     or ("a Lua function, defined at %s:%d"):format(info.short_src, info.linedefined)
   return table.concat(comment, "\n")
 end
@@ -152,6 +171,7 @@ local function of_word(word, interface)
   if registered then return of_own_function(registered.host, workspace) end
   local found = entries[word] or single and entries[select(3, tokens.scan(word, 1))]
   if found then return explain(found, workspace) end
+  if word == "" then return OVERVIEW end
   if word == "keys" then return keyboard.picture() end
   if word == "glyphs" then return glyphs() end
   for _, class in ipairs { "function", "operator" } do
@@ -159,6 +179,8 @@ local function of_word(word, interface)
       if name == word then return of_own_function(interface("@" .. name), workspace) end
     end
   end
+  local of_files = apl.io[word:gsub("^io%.", "")]
+  if of_files then return of_own_function(of_files, workspace) end
   local meant, distance = nearest(word, entries)
   if distance == 0 then return explain(entries[meant], workspace) end
   if single then return ("There is no help for %s.\n%s"):format(word, glyphs()) end
