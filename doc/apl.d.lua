@@ -1652,7 +1652,7 @@ function apl.Without(right, left) end
 function apl.Zilde() end
 
 ---@class apl.io.WriteOptions
----@field separator? string one character; default ","
+---@field separator? string one character; default ",", or ";" with a decimal comma
 ---@field decimal? "."|","
 ---@field header? boolean
 ---@field names? string[] of a matrix's columns, or the columns of a table to write, in order

@@ -63,13 +63,8 @@ function M.read_csv(path, given)
   local columns = {}
   for place, name in ipairs(names) do
     if columns[name] then
-      error(
-        ('DOMAIN ERROR: %s: the header line has "%s" twice: give names={…}, or matrix=true'):format(
-          path,
-          name
-        ),
-        0
-      )
+      local cause = 'the header line has "%s" twice: give names={…}, or matrix=true'
+      error(("DOMAIN ERROR: %s: %s"):format(path, cause:format(name)), 0)
     end
     columns[name] = data[place]
   end

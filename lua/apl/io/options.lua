@@ -26,7 +26,7 @@ local core = require "apl_core"
 
 local M = {}
 
-local MAX_RANK = 15
+local MAX_RANK, MAX_SIZE = 15, 10000
 
 ---@param value any
 ---@return integer?
@@ -83,6 +83,20 @@ local function types(value)
   return list
 end
 
+---@param value any
+---@return integer?
+local function size(value)
+  local whole = count(value)
+  return whole and whole >= 1 and whole <= MAX_SIZE and whole or nil
+end
+
+---@param value any
+---@return integer[]?
+local function shape(value)
+  local axes = list_of(count)(value)
+  return axes and #axes <= MAX_RANK and axes or nil
+end
+
 local switch = one_of { [true] = 1, [false] = 0 }
 
 --- For each kind of value: what it must be, and the function that converts it or gives nil.
@@ -90,17 +104,8 @@ local KINDS = {
   text = { "a string", text },
   texts = { "a list of strings", list_of(text) },
   count = { "a whole number, 0 or more", count },
-  size = {
-    "a whole number from 1 to 10000",
-    function(value) return count(value) and value >= 1 and value <= 10000 and count(value) or nil end,
-  },
-  shape = {
-    "a list of up to 15 whole numbers, 0 or more",
-    function(value)
-      local axes = list_of(count)(value)
-      return axes and #axes <= MAX_RANK and axes or nil
-    end,
-  },
+  size = { ("a whole number from 1 to %d"):format(MAX_SIZE), size },
+  shape = { ("a list of up to %d whole numbers, 0 or more"):format(MAX_RANK), shape },
   flag = { "true or false", one_of { [true] = true, [false] = false } },
   switch = { "true or false", switch },
   header = {
@@ -143,7 +148,7 @@ local OPTIONS = {
 
 ---@param caller string
 ---@param message string
-local function refuse(caller, message) error(("DOMAIN ERROR: %s: %s"):format(caller, message), 0) end
+local function refuse(caller, message) error("DOMAIN ERROR: " .. caller .. ": " .. message, 0) end
 
 --- Converts one argument, or raises an error that says what it must be.
 ---@param caller string
