@@ -219,6 +219,12 @@ describe("handlers", function()
     fails("handler is a function", workspace.overload, "+", print)
     fails("no option domian", workspace.overload, "+", { handler = print, domian = domain.any })
     fails("must come from apl.domain", workspace.overload, "+", { handler = print, domain = 1 })
+    fails("apl.domain has no part txet", function() return domain.txet end)
+  end)
+
+  it("go by any library name", function()
+    workspace.overload("Attach2", { handler = function() return 7 end })
+    assert.are.equal(7, workspace "1,2"())
   end)
 end)
 

@@ -243,4 +243,9 @@ parts.to_scalar = parts.to("to scalar", function(value)
   return nil
 end)
 
+-- A misspelt part would be nil, and with no domain a handler takes everything.
+setmetatable(parts, {
+  __index = function(_, name) expect(false, ("apl.domain has no part %s"):format(name)) end,
+})
+
 return domains

@@ -5,6 +5,7 @@
 
 local domains = require "apl.overloading.domains"
 local errors = require "apl.errors"
+local ALIASES = require("apl.library").ALIASES
 local primitives = require "apl.primitives"
 
 ---@class apl.Handler
@@ -192,7 +193,7 @@ end
 ---@return string|apl.Row key
 ---@return integer? count
 local function identify(name)
-  local entry = primitives.by_glyph[name] or primitives.by_name[name]
+  local entry = primitives.by_glyph[name] or primitives.by_name[ALIASES[name] or name]
   local row = entry and entry.glyph and (entry.dyadic or entry.monadic)
   if row and entry.operator then
     errors.raise(

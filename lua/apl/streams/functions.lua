@@ -179,7 +179,7 @@ end
 function functions.apply_primitive(workspace, f, right, left)
   local engine, form = workspace.engine, workspace.forms[f]
   local row = not form.axis and form.entry[left and "dyadic" or "monadic"] or {}
-  if row.scalar then return each(workspace, f, right, left) end
+  if row.scalar or row.name == "Roll" then return each(workspace, f, right, left) end
   if row.name == "Left" or row.name == "Right" then
     if row.name == "Left" and left then
       right, left = left, right
@@ -198,8 +198,11 @@ for glyph in ("+ × ⌈ ⌊ ∧ ∨ , ⍪ ⊣ ⊢ ∩"):gmatch "%S+" do
   ASSOCIATIVE[glyph] = true
 end
 
+--- The operators that treat one argument differently from the other, as in +∘÷.
+local LOPSIDED = { Compose = "f∘g", Behind = "f⍛g" }
+
 --- The function of (item, result so far) that continues f/ from the left, for one pass. A function
---- that is not made from a primitive is taken to be associative.
+--- that is not known to be otherwise is taken to be associative.
 ---@param workspace apl.Workspace
 ---@param f apl.Function
 ---@return apl.Function
@@ -222,9 +225,9 @@ local function folding(workspace, f)
   while form.operator == "Commute" or form.operator == "Each" do
     form = forms[form[1]] or {}
   end
-  if form.entry and not ASSOCIATIVE[form.entry.glyph] then
-    refuse("%s is not associative, so it cannot go along a stream", form.entry.glyph or "f")
-  end
+  local other = form.entry and not ASSOCIATIVE[form.entry.glyph] and (form.entry.glyph or "f")
+    or LOPSIDED[form.operator]
+  if other then refuse("%s is not associative, so it cannot go along a stream", other) end
   return f
 end
 
