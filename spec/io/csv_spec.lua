@@ -131,6 +131,11 @@ describe("read_csv", function()
       apl.totable(read("x,\ny,z\n", { header = false, skip = 0 }).column1))
   end)
 
+  it("takes no separator from inside quotes", function()
+    assert.are.same({ "a", "b;c", "d" }, select(2, read 'a,"b;c",d\n'))
+    assert.are.equal("u|v", read('x,"s|t",y\nz,"u|v",w\n', { header = false }).column2[2])
+  end)
+
   it("refuses an encoding that the file's mark denies", function()
     local little = utf16("\u{feff}a\n1\n", "<")
     for encoding, text in pairs { ["utf-8"] = little, ["utf-16be"] = little,

@@ -1,6 +1,7 @@
 /* The dialect.
  *  - The separator is the one that splits the most records alike. Between equals, it is the one
- *    that leaves more of the cells as numbers. Blanks separate only a table of numbers.
+ *    that leaves fewer quotes inside fields, and then fewer cells that are not numbers. Blanks
+ *    separate only a table of numbers.
  *  - Titles are the records at the top that fill only their first cell, or start with #, or are
  *    narrower than the table and have a blank row below.
  *  - The first row after them is a header, unless it has numbers in it. */
@@ -26,6 +27,7 @@ typedef struct sample {
   int64_t width;  /* the commonest count of fields */
   int agreeing;   /* how many records have it; 0 if it is 1 */
   int64_t others; /* in all the records */
+  int64_t strays; /* fields that hold a quote but do not start with one */
 } sample;
 
 static outline outline_of(const apl_records *records, const apl_csv_options *options) {
@@ -47,6 +49,16 @@ static outline outline_of(const apl_records *records, const apl_csv_options *opt
   return outline;
 }
 
+static int64_t count_strays(const apl_records *records) {
+  int64_t count = 0;
+  for (int64_t i = 0; !records->unquoted && i < records->filled; i++) {
+    const apl_field *field = &records->fields[i];
+    count += !apl_is_quoted(records, field) &&
+             memchr(field->start, '"', (size_t)(field->end - field->start));
+  }
+  return count;
+}
+
 /* A misplaced quote only ends the sample: it may be the separator that is wrong. */
 static bool take_sample(apl_context *context, apl_records *records, const apl_csv_options *options,
                         char separator, sample *sample) {
@@ -58,6 +70,7 @@ static bool take_sample(apl_context *context, apl_records *records, const apl_cs
     if (!read || records->count == 0) break;
     sample->records[sample->count] = outline_of(records, options);
     sample->others += sample->records[sample->count++].others;
+    sample->strays += count_strays(records);
   }
   for (int i = 0; i < sample->count; i++) {
     int alike = 0;
@@ -87,6 +100,13 @@ static bool is_credible(const sample *sample, const struct sample *best) {
          (sample->records[0].count > 1 || sample->agreeing > 1 || best->agreeing > 0);
 }
 
+/* Positive if the trial splits the records better, and 0 if there is nothing to choose. */
+static int64_t advantage(const sample *trial, const sample *best) {
+  if (trial->agreeing != best->agreeing) return trial->agreeing - best->agreeing;
+  return trial->strays != best->strays ? best->strays - trial->strays
+                                       : best->others - trial->others;
+}
+
 static const char *spelled(const char *separator) { return *separator == '\t' ? "\\t" : separator; }
 
 static bool find_separator(apl_context *context, apl_records *records,
@@ -99,11 +119,12 @@ static bool find_separator(apl_context *context, apl_records *records,
   for (const char *separator = ";\t| "; *separator; separator++) {
     if (*separator == best->separator) continue;
     if (!take_sample(context, records, options, *separator, trial)) return false;
-    if (!is_credible(trial, best) || trial->agreeing < best->agreeing) continue;
-    if (trial->agreeing > best->agreeing || trial->others < best->others) {
+    if (!is_credible(trial, best)) continue;
+    int64_t lead = advantage(trial, best);
+    if (lead > 0) {
       *best = *trial;
       rival[0] = '\0';
-    } else if (trial->others == best->others) {
+    } else if (lead == 0) {
       rival[0] = *separator;
     }
   }
