@@ -29,6 +29,12 @@ static inline apl_type apl_type_as_item(const apl_array *item) {
   return item->rank > 0 ? APL_BOXED : apl_storage_type(item);
 }
 
+/* The address of an item; for bits, of one that starts a word. */
+static inline char *apl_item_address(const apl_array *array, int64_t position) {
+  size_t size = apl_item_size(array->type);
+  return (char *)array->data + (size ? (size_t)position * size : (size_t)position / 8);
+}
+
 static inline bool apl_get_bit(const uint64_t *words, int64_t index) {
   return (words[index >> 6] >> (index & 63)) & 1;
 }

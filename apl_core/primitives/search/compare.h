@@ -33,9 +33,4 @@ bool apl_objects_match(const apl_context *context, const apl_array *left, int64_
 
 static inline bool apl_is_packed(const apl_array *array) { return array->type < APL_BOXED; }
 
-/* Of a packed array that is not BIT. */
-static inline const void *apl_item_address(const apl_array *array, int64_t index) {
-  return (const char *)array->data + (size_t)index * apl_item_size(array->type);
-}
-
 #endif

@@ -4,8 +4,6 @@
 #include "kernels/sort.h"
 #include "primitives/search/compare.h"
 
-#define SPECIALISED static inline __attribute__((always_inline))
-
 enum {
   BATCH = 256,
   AHEAD = 24,        /* how many cells early a slot is fetched */
@@ -31,8 +29,8 @@ static bool items_match(apl_hash_table *table, int64_t entry, const apl_array *a
 }
 
 /* Whether a cell of the haystack matches one of `array`. A failure counts as a match. */
-SPECIALISED bool cells_match(apl_proof proof, apl_hash_table *table, int64_t entry,
-                             const apl_array *array, int64_t cell, double tolerance) {
+APL_INLINE bool cells_match(apl_proof proof, apl_hash_table *table, int64_t entry,
+                            const apl_array *array, int64_t cell, double tolerance) {
   if (proof == APL_BY_HASH) return true;
   if (proof == APL_BY_WORD && memcmp((const uint64_t *)table->search->haystack.array->data + entry,
                                      (const uint64_t *)array->data + cell, sizeof(uint64_t)) == 0)
@@ -44,8 +42,8 @@ static inline void record(apl_hash_table *table, int32_t needle, int32_t positio
   if (!table->revising || position < table->positions[needle]) table->positions[needle] = position;
 }
 
-SPECIALISED void enter(apl_proof proof, apl_hash_table *table, apl_hashed cells, int64_t start,
-                       int64_t end) {
+APL_INLINE void enter(apl_proof proof, apl_hash_table *table, apl_hashed cells, int64_t start,
+                      int64_t end) {
   const apl_array *haystack = table->search->haystack.array;
   bool self = apl_is_self_search(table->search);
   double tolerance = self ? table->search->tolerance : 0;
@@ -92,8 +90,8 @@ void apl_enter_cells(apl_hash_table *table, const apl_hashed *cells, int64_t sta
 }
 
 /* A first pass, with no branch, fetches the slots and drops the needles whose slot is empty. */
-SPECIALISED void probe(apl_proof proof, apl_hash_table *table, apl_hashed needles, int64_t start,
-                       int64_t end) {
+APL_INLINE void probe(apl_proof proof, apl_hash_table *table, apl_hashed needles, int64_t start,
+                      int64_t end) {
   const apl_array *array = table->search->needles.array;
   double tolerance = table->search->tolerance;
   const uint64_t *slots = table->slots;

@@ -8,12 +8,6 @@
 #include "array/items.h"
 #include "kernels/move.h"
 
-/* The address of an item; for bits, of one that starts a word. */
-static inline char *apl_item_address(const apl_array *array, int64_t position) {
-  size_t size = apl_item_size(array->type);
-  return (char *)array->data + (size ? (size_t)position * size : (size_t)position / 8);
-}
-
 /* A copy from item `from` of a source to item `to` of a target, along axes that are listed in the
  * target's order. */
 typedef struct apl_block_copy {
