@@ -204,7 +204,10 @@ cases("the limits of the precise tower #gmp", {
   { "1e¯99999999999", "0" },
 }, PRECISE)
 
+cases("a step that would outlast the time limit #gmp", {
+  { "3*15e7", fails = "might not end within the time limit" },
+}, { numbers = "exact", seconds = 5 })
+
 cases("a time limit #gmp", {
-  { "3*5e7", fails = "might not end within the time limit" },
   { "{⍵+1r3}⍣{0}1", fails = "TIMEOUT" },
 }, { numbers = "exact", seconds = 0.1 })
