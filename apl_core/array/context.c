@@ -99,7 +99,7 @@ const char *apl_error_name(apl_error code) {
 }
 
 void apl_set_deadline(apl_context *context, double seconds) {
-  context->deadline = seconds > 0 ? monotonic_seconds() + seconds : 0;
+  context->deadline = seconds == 0 ? 0 : monotonic_seconds() + (seconds > 0 ? seconds : 0);
 }
 
 double apl_seconds_left(const apl_context *context) {

@@ -7,6 +7,7 @@
 #include "kernels/convert.h"
 
 apl_array *apl_item(apl_context *context, apl_array *array, int64_t index) {
+  if (!array) return NULL;
   if (index < 0 || index >= array->count)
     return apl_fail(context, APL_INDEX_ERROR, "item %lld of an array of %lld", (long long)index,
                     (long long)array->count);

@@ -29,8 +29,14 @@ static inline apl_type apl_type_as_item(const apl_array *item) {
   return item->rank > 0 ? APL_BOXED : apl_storage_type(item);
 }
 
+/* The bytes that the items take, less any last part of a byte. */
+static inline int64_t apl_data_bytes(const apl_array *array) {
+  return array->type == APL_BIT ? array->count / 8
+                                : array->count * (int64_t)apl_item_size(array->type);
+}
+
 /* The address of an item; for bits, of one that starts a word. */
-static inline char *apl_item_address(const apl_array *array, int64_t position) {
+static inline void *apl_item_address(const apl_array *array, int64_t position) {
   size_t size = apl_item_size(array->type);
   return (char *)array->data + (size ? (size_t)position * size : (size_t)position / 8);
 }

@@ -5,8 +5,9 @@
  * while two references to it exist.
  *
  * Errors. A function that fails returns NULL or false, and leaves the cause in its context.
- * apl_monadic, apl_dyadic, apl_from_items, apl_to_data and apl_to_utf8 accept such a NULL for an
- * array: they fail in turn and keep the cause, so a run of them needs one check, at its end.
+ * apl_monadic, apl_dyadic, apl_from_items, apl_item, apl_to_data and apl_to_utf8 accept such a
+ * NULL for an array, and apl_apply for its function or right argument: they fail in turn and keep
+ * the cause, so a run of them needs one check, at its end.
  *
  * Threads. One thread at a time may use a context and the arrays made in it. The library has no
  * global state, so separate contexts are independent. */
@@ -80,8 +81,8 @@ APL_API void apl_close(apl_context *context);
 
 APL_API size_t apl_memory_used(const apl_context *context);
 
-/* Work fails with APL_TIMEOUT once this many seconds have passed from now. A time that is not
- * positive lifts the limit. */
+/* Work fails with APL_TIMEOUT once this many seconds have passed from now, so a negative time
+ * has run out already. 0 lifts the limit. */
 APL_API void apl_set_deadline(apl_context *context, double seconds);
 
 /* Makes the work in progress fail with APL_INTERRUPT, or if that ends first, later work. Safe in a

@@ -80,6 +80,7 @@ static apl_array *call_composition(apl_context *context, const apl_function *fun
 
 apl_array *apl_apply(apl_context *context, const apl_function *function, apl_array *left,
                      apl_array *right) {
+  if (!function || !right) return NULL;
   const apl_function *f = function->operands[0];
   switch (function->form) {
   case APL_FORM_PRIMITIVE: return call_primitive(context, function, left, right);

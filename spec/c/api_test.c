@@ -224,6 +224,10 @@ static void holds_its_limits(apl_context *context) {
   CHECK(!keep(apl_apply(context, table, range, range)) && failed_with(APL_INTERRUPT));
   apl_set_deadline(context, 1e-9);
   CHECK(!keep(apl_apply(context, table, range, range)) && failed_with(APL_TIMEOUT));
+  apl_set_deadline(context, -1e12);
+  CHECK(!keep(apl_apply(context, table, range, range)) && failed_with(APL_TIMEOUT));
+  CHECK(!apl_item(context, apl_apply(context, table, range, NULL), 0) && failed_with(APL_TIMEOUT));
+  CHECK(!apl_apply(context, NULL, NULL, range) && failed_with(APL_TIMEOUT));
 }
 
 /* The arrays are released after the context is closed, which the API allows. */

@@ -164,7 +164,7 @@ static uint64_t scalar_word(walk *walk, const apl_array *array, int64_t index, g
 /* Wide characters that would fit in bytes hash as those bytes do. */
 static uint64_t absorb_text(uint64_t hash, const apl_array *text, int64_t start, int64_t count) {
   if (text->type == APL_CHAR8)
-    return absorb_bytes(hash, (const uint8_t *)text->data + start, (size_t)count);
+    return absorb_bytes(hash, apl_item_address(text, start), (size_t)count);
   for (int64_t done = 0; done < count; done += 8) {
     uint64_t word = 0;
     for (int64_t i = 0; i < apl_min(8, count - done); i++) {

@@ -154,7 +154,7 @@ static bool gather_packed(apl_context *context, const apl_selection *selection,
            (!atomic_load(&job.out_of_range) || apl_check_selection(context, selection));
 
   if (!trusted && !apl_check_selection(context, selection)) return false;
-  int64_t bytes = apl_item_address(result, result->count) - apl_item_address(result, 0);
+  int64_t bytes = apl_data_bytes(result);
   int64_t work = selection->cell_count + bytes / 32;
   if (selection->width >= WIDE_CELL)
     return apl_parallel(context, tasks, work, gather_wide_cells, &job);

@@ -107,7 +107,7 @@ static bool zip_parts(apl_context *context, apl_array *result, const joining *pa
   zipping job = {APL_KERNELS(context, move), result,
                  apl_convert(context, parts->leading[0], result->type), NULL};
   if (job.first) job.second = apl_convert(context, parts->last, result->type);
-  int64_t bytes = apl_item_address(result, result->count) - apl_item_address(result, 0);
+  int64_t bytes = apl_data_bytes(result);
   bool zipped = job.second && apl_parallel(context, (job.first->count - 1) / ZIP_STEP + 1,
                                            bytes / 8, zip_task, &job);
   apl_release(job.first);
