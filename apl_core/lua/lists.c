@@ -27,13 +27,25 @@ static bool try_numbers(lua_State *L, apl_engine *engine, int64_t count) {
          apl_push_result(L, engine, pack_numbers(engine->context, numbers, count), false);
 }
 
-/* Vector(list, count): the vector of the values in a Lua list, or of the first of them. */
+static bool has_gap(lua_State *L, int64_t count) {
+  bool found = false;
+  for (int64_t i = 1; i <= count && !found; i++, lua_pop(L, 1)) {
+    lua_rawgeti(L, LIST, i);
+    found = !lua_toboolean(L, -1);
+  }
+  return found;
+}
+
+/* Vector(list, count, partial): the vector of the values in a Lua list, or of the first of them. If
+ * one is missing, that is an error; or with `partial`, there is no result. */
 static int vector(lua_State *L) {
   apl_engine *engine = apl_engine_of(L);
   luaL_checktype(L, LIST, LUA_TTABLE);
   int64_t count = luaL_optinteger(L, COUNT, (lua_Integer)lua_rawlen(L, LIST));
+  bool partial = lua_toboolean(L, COUNT + 1);
   lua_settop(L, COUNT);
   if (try_numbers(L, engine, count)) return 1;
+  if (partial && has_gap(L, count)) return 0;
   bool anchored = false;
   apl_builder builder;
   apl_builder_start(engine->context, &builder, 1, &count);
@@ -104,7 +116,8 @@ static int unpack(lua_State *L) {
 }
 
 /* numbers(value, start, count, list): a run of items from 0, if they are all real, in that Lua list
- * or a new one. The value is left alone. */
+ * or a new one; a bound on their magnitude; and whether they are integers. The value is left alone.
+ */
 static int numbers(lua_State *L) {
   enum { LONGEST = 4096, WORK_OF_AN_ITEM = 32 };
   apl_engine *engine = apl_engine_of(L);
@@ -117,11 +130,17 @@ static int numbers(lua_State *L) {
   if (!lua_istable(L, 4)) lua_createtable(L, (int)count, 0);
   const apl_array *array = apl_check_value(L, engine, 1)->array;
   luaL_argcheck(L, apl_is_real_type(array->type) && start <= array->count - count, 3, "too many");
+  double bound = 0;
   for (lua_Integer i = 0; i < count; i++) {
-    apl_push_number(L, array, start + i);
+    apl_number number = apl_get_number(array, start + i);
+    double magnitude = fabs(apl_real_value(number));
+    if (!(magnitude <= bound)) bound = isnan(magnitude) ? INFINITY : magnitude;
+    apl_push_real(L, number);
     lua_rawseti(L, -2, i + 1);
   }
-  return 1;
+  lua_pushnumber(L, bound);
+  lua_pushboolean(L, apl_is_integer_type(array->type));
+  return 3;
 }
 
 const luaL_Reg apl_list_functions[] = {

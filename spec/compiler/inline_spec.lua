@@ -112,8 +112,13 @@ it("an item that is updated in place gets what an array of one subscript would #
       local quick, plain = compiled "1", compiled ",1"
       for _ = 1, 30 do
         local number, array = NUMBERS[random(#NUMBERS)], apl(ARRAYS[random(#ARRAYS)])()
+        if f == "÷" then number = number + 0.0 end -- only scalars have integer quotients
         assert.are.equal(outcome(plain, number, array), outcome(quick, number, array), f .. form)
       end
     end
   end
+end)
+
+it("a remainder that rounds up to a huge modulus is 0, as in the core", function()
+  assert.are.equal(0, apl "⍺{⍺|⍵}⍵"(-5.0, (1 << 61) - 1))
 end)

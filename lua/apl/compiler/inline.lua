@@ -8,6 +8,7 @@ local ranges = require "apl.compiler.ranges"
 
 ---@class apl.Rule
 ---@field bound number the largest argument that it accepts
+---@field only_overflows boolean? whether that bound is only for integers
 ---@field product number? a bound on both arguments multiplied, so a small one leaves the other more
 ---@field once boolean? whether it mentions each argument only once, and cannot fail
 ---@field applies (fun(right: apl.Operand, left: apl.Operand?): any)? if not to all numbers
@@ -149,6 +150,7 @@ end
 local function arithmetic(operator, bound, apply)
   return {
     bound = bound,
+    only_overflows = true,
     once = true,
     make = function(right, left)
       local range = ranges.through(apply, left.range, right.range)
@@ -241,7 +243,9 @@ end
 RULES.Div = {
   bound = 2 ^ 31,
   make = function(right, left, slow)
-    return quotient("($a/$w//1==$a/$w and $a//$w or $a/$w)", ranges.ANY, right, left, slow)
+    local range = ranges.within(math.max(1, magnitude(left.range)))
+    range.loose = true
+    return quotient("($a/$w//1==$a/$w and $a//$w or $a/$w)", range, right, left, slow)
   end,
   on_integers = {
     bound = 2 ^ 62,
@@ -265,15 +269,17 @@ RULES.FloorDiv = {
   },
 }
 
---- A whole remainder of a positive whole modulus is beyond the reach of tolerance.
+--- A whole remainder of a positive whole modulus is beyond the reach of tolerance. From 2^53 on,
+--- a float remainder could round up to the modulus.
 RULES.Mod = {
   bound = 2 ^ 62,
   make = function(right, left, slow)
-    if left.literal and left.range.integer and left.literal > 0 then
+    if left.literal and left.range.integer and left.literal > 0 and left.literal < 2 ^ 53 then
       return number(ranges.new(0, left.literal), "($w//1==$w and $w%$a or $s)", right, left, slow)
     end
     local range = ranges.within(math.max(magnitude(left.range), magnitude(right.range)))
-    return number(range, "($a>0 and $a//1==$a and $w//1==$w and $w%$a or $s)", right, left, slow)
+    local format = "($a>0 and $a<2^53 and $a//1==$a and $w//1==$w and $w%$a or $s)"
+    return number(range, format, right, left, slow)
   end,
   on_integers = {
     bound = math.huge,

@@ -2,11 +2,12 @@
 ---
 --- Bounds are floats, and may round. That is harmless, since no rule lets a result pass 2^62.
 
---- Only a range with no bounds can hold NaN. A range is never changed once made.
+--- Only a loose range, or one with no bounds, can hold NaN. A range is never changed once made.
 ---@class apl.Range
 ---@field low number
 ---@field high number
 ---@field integer boolean? whether it is surely a Lua integer
+---@field loose boolean? whether the bounds hold only for an integer, and a float may be anything
 
 local ranges = {}
 
@@ -42,6 +43,9 @@ ranges.KINDS = {
   number = ranges.ANY,
 }
 
+--- A third argument to a dfn's direct version, which says that the first two are in its ranges.
+ranges.PROOF = 1
+
 ---@param number number
 ---@return apl.Range
 function ranges.of(number)
@@ -50,13 +54,18 @@ function ranges.of(number)
 end
 
 ---@param range apl.Range?
+---@param of_integers boolean? whether only those matter, as they do for overflow
 ---@return number
-function ranges.magnitude(range) return range and math.max(-range.low, range.high) or math.huge end
+function ranges.magnitude(range, of_integers)
+  local bounded = range and (of_integers or not range.loose)
+  return bounded and math.max(-range.low, range.high) or math.huge
+end
 
 ---@param outer apl.Range
 ---@param inner apl.Range
 ---@return boolean
 function ranges.includes(outer, inner)
+  if inner.loose then return false end
   return outer.low <= inner.low
     and inner.high <= outer.high
     and (inner.integer or not outer.integer)
@@ -78,7 +87,10 @@ end
 function ranges.through(f, left, right)
   local a, b = f(left.low, right.low), f(left.low, right.high)
   local c, d = f(left.high, right.low), f(left.high, right.high)
-  return ranges.new(math.min(a, b, c, d), math.max(a, b, c, d), left.integer and right.integer)
+  local low, high = math.min(a, b, c, d), math.max(a, b, c, d)
+  local range = ranges.new(low, high, left.integer and right.integer)
+  range.loose = left.loose or right.loose
+  return range
 end
 
 --- Adds to a list the conditions that put an atom in a range that is symmetric about 0. The first
@@ -90,7 +102,7 @@ end
 ---@return apl.Range what is then known
 function ranges.demand(tests, text, known, wanted)
   local bound = math.floor(wanted.high)
-  known = known or ranges.ANY
+  known = known and not known.loose and known or ranges.ANY
   if known.high > bound then tests[#tests + 1] = ("%s<%d"):format(text, bound) end
   if known.low < -bound then -- Lua compares with 0 in one instruction, and with the bound in two
     tests[#tests + 1] = ("(%s>=0 or %s>-%d)"):format(text, text, bound)

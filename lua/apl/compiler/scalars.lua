@@ -164,18 +164,19 @@ local function inline_step(generator, step, right, left)
   if not rule then
     return generator:spill(generator:call(step.position, step.row.name, arguments))
   end
+  local function magnitude(operand) return ranges.magnitude(operand.range, rule.only_overflows) end
   local real, checked, allowed = true, false, {}
   for i, argument in ipairs(arguments) do
-    local other = rule.product and math.max(1, ranges.magnitude(arguments[3 - i].range))
+    local other = rule.product and math.max(1, magnitude(arguments[3 - i]))
     allowed[i] = other and other < rule.bound and rule.product / other or rule.bound
     real = real and argument.range
-    checked = checked or ranges.magnitude(argument.range) > allowed[i]
+    checked = checked or magnitude(argument) > allowed[i]
   end
   local tests, assumed, depth = {}, {}, 0
   for i, argument in ipairs(arguments) do
     if checked or not rule.once then arguments[i] = generator:atom(argument) end
     assumed[i], depth = arguments[i], math.max(depth, arguments[i].depth or 0)
-    if ranges.magnitude(argument.range) > allowed[i] then
+    if magnitude(argument) > allowed[i] then
       local text, wanted = arguments[i].text, ranges.within(allowed[i])
       assumed[i] = { text = text, range = ranges.demand(tests, text, argument.range, wanted) }
     end

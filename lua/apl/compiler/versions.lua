@@ -154,7 +154,8 @@ local function checkable_ranges(kinds)
   return found
 end
 
---- The line by which a version that is called directly turns away arguments of other kinds.
+--- The line by which a version that is called directly turns away arguments of other kinds, unless
+--- the caller has made sure of them.
 ---@param generator apl.Generator
 ---@return string
 local function argument_check(generator)
@@ -164,7 +165,8 @@ local function argument_check(generator)
     local wanted = generator.needs_integers and range or ranges.within(range.high)
     ranges.demand(tests, generator.names.parameters[name].text, nil, wanted)
   end
-  return ("if not(%s) then return entry(_w,_a) end"):format(table.concat(tests, " and "))
+  local check = "if proof~=%d and not(%s) then return entry(_w,_a) end"
+  return check:format(ranges.PROOF, table.concat(tests, " and "))
 end
 
 --- Wraps the generated statements into a Lua chunk.
@@ -204,7 +206,8 @@ local function assemble(generator)
     if generator.calls_again then
       add { "local self", "local function again(_w,_a)" }
     else
-      add { (direct and "local function self(%s)" or "return function(%s)"):format(arguments) }
+      local opening = direct and "local function self(%s,proof)" or "return function(%s)"
+      add { opening:format(arguments) }
       add { direct and argument_check(generator) }
     end
     add { generator.loops_back and "::top::" }
@@ -222,7 +225,7 @@ local function assemble(generator)
   end
   add { "end" }
   if generator.calls_again then
-    add { "function self(_w,_a)", argument_check(generator), "return again(_w,_a) end" }
+    add { "function self(_w,_a,proof)", argument_check(generator), "return again(_w,_a) end" }
   end
   if not is_expression then add { generator.direct and "return self end" or "end" } end
   return table.concat(parts, "\n")

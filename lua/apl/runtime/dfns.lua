@@ -133,9 +133,9 @@ return function(workspace, runtime, engine)
       engine.Poll()
       return install(form, slot, right, left, true)(...)
     end
-    local whole, slots = form.whole, form.slots
+    local whole = form.whole
     local call = version.run(form.scope, retry, form.entry_point, whole, form.operator, f, g)
-    slots[slot], slots[-slot] = call, version -- an error in it must still find its source
+    form.slots[slot], form[-slot] = call, version -- an error in it must still find its source
     if version.direct and supersedes(version.direct, form.direct) then
       direct[whole], form.direct = call, version.direct
     end
@@ -242,7 +242,7 @@ return function(workspace, runtime, engine)
     for f, form in pairs(forms) do
       direct[f], form.direct = nil, nil
       for slot in pairs(form.slots or {}) do
-        if slot > 0 then form.slots[slot] = nil end
+        form.slots[slot] = nil
       end
     end
   end
