@@ -3,7 +3,7 @@
 --   ```lua   runs, in one environment a page; a ```text block right after it is what it prints
 --   ```apl   is a transcript of lua-apl, in one workspace a page: input starts with three blanks,
 --            or with the prompt · where an entry is continued
---   ```sh    runs if it starts with build/lua-apl; a ```text block right after it is its output
+--   ```sh    runs, less a first rockspec/bootstrap; a ```text block right after it is its output
 --
 -- Each kind runs in a process of its own, in a scratch folder that the page's blocks share. A
 -- script in doc/examples/ states its output in a comment, indented under the line "Prints:".
@@ -69,10 +69,9 @@ end
 
 local function run_commands(path, blocks, folder)
   for _, block in ipairs(blocks) do
-    if block.text:find "^build/lua%-apl" then
-      local printed = shell.output("set -e; " .. block.text, { folder = folder })
-      if block.output then check(path, block, block.output, printed) end
-    end
+    local command = block.text:gsub("^rockspec/bootstrap && ", "")
+    local printed = shell.output("set -e; " .. command, { folder = folder })
+    if block.output then check(path, block, block.output, printed) end
   end
 end
 

@@ -60,6 +60,15 @@ describe("installing #once", function()
       end)
     end
 
+    it("runs the C in the manual", function()
+      local code = shell.read "doc/embedding.md":match "```c\n(.-)```"
+      shell.write(scratch .. "/page.c", ([[#include <apl.h>
+        #include <stdio.h>
+        int main(void) { %s printf("%%g", result[4]); }]]):format(code))
+      assert.are.equal("25", run(PKG_CONFIG ..
+        "cc -Werror page.c -o page $(pkg-config --cflags --libs apl) && ./page"))
+    end)
+
     it("lets CMake build both examples", function()
       shell.write(scratch .. "/CMakeLists.txt", [[
         cmake_minimum_required(VERSION 3.19)
