@@ -293,3 +293,10 @@ describe("write_csv", function()
     assert.are.equal("0\n1\n2\n3\n", run("echo 0 >log && " .. command .. " >>log && cat log"))
   end)
 end)
+
+it("text with a decimal mark does not vouch for the digits beside it #once", function()
+  local path, codes = os.tmpname(), { "0", "007,5" }
+  finally(function() os.remove(path) end)
+  apl.io.write_csv(path, { code = codes })
+  assert.are.same(codes, apl.totable(apl.io.read_csv(path, { decimal = "." }).code))
+end)

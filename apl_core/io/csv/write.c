@@ -167,7 +167,12 @@ static bool append_cell(writer *writer, cell cell, bool plainly_text) {
   return true;
 }
 
-/* A word in the first row alone proves nothing: it would be taken for part of the header. */
+static bool has_decimal_mark(const apl_text *text) {
+  return memchr(text->bytes, '.', text->length) || memchr(text->bytes, ',', text->length);
+}
+
+/* A word in the first row alone proves nothing: it would be taken for part of the header. Nor does
+ * a code such as 007,5, which is one only to a reader who allows that decimal mark. */
 static bool is_plainly_text(writer *writer, int64_t column) {
   bool seen_number = false;
   for (int64_t row = 0; row < writer->row_count; row++) {
@@ -175,7 +180,8 @@ static bool is_plainly_text(writer *writer, int64_t column) {
     if (cell.index >= 0 && apl_is_number_type(cell.array->type)) return false;
     if (!take_text(writer, cell)) continue;
     apl_cell_kind kind = kind_of_text(writer);
-    if (kind == APL_CELL_CODE || (kind == APL_CELL_WORD && row > 0)) return true;
+    if (kind == APL_CELL_CODE && !has_decimal_mark(&writer->cell)) return true;
+    if (kind == APL_CELL_WORD && row > 0) return true;
     seen_number |= (kind & (APL_CELL_NUMBERS | APL_CELL_GROUPED)) != 0;
   }
   return !seen_number;

@@ -44,8 +44,10 @@ local call
 ---@return apl.Node?
 local function expand(callee, right, left)
   local operator, f, g, h = callee.operator, callee[1], callee[2], callee[3]
+  -- The names in an operand are read before the left argument is evaluated, and before any call.
+  if left and left.effects and not callee.constant then return nil end
   if operator == "Atop" or operator == "Rank" and g.class == "function" then
-    return call(f, call(g, right, left))
+    return (f.constant or not g.impure) and call(f, call(g, right, left)) or nil
   elseif operator == "Compose" and f.class == "array" then
     return not left and is_simple(f) and call(g, right, f) or nil
   elseif operator == "Compose" and g.class == "function" then
