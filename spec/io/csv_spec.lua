@@ -300,3 +300,10 @@ it("text with a decimal mark does not vouch for the digits beside it #once", fun
   apl.io.write_csv(path, { code = codes })
   assert.are.same(codes, apl.totable(apl.io.read_csv(path, { decimal = "." }).code))
 end)
+
+it("a first name that starts like UTF-16 reads back #once", function()
+  local path = os.tmpname()
+  finally(function() os.remove(path) end)
+  apl.io.write_csv(path, { ["\xfe\xffx"] = { 1 } })
+  assert.are.same({ "\xfe\xffx" }, select(2, apl.io.read_csv(path, { encoding = "utf-8" })))
+end)

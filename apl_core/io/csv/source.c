@@ -42,14 +42,6 @@ typedef struct evidence {
   int64_t run_end;
 } evidence;
 
-static bool is_ascii(const char *bytes, int64_t length) {
-  uint64_t all_bits = 0;
-  int64_t i = 0;
-  for (uint64_t word = 0; i + 8 <= length; i += 8, all_bits |= word) memcpy(&word, bytes + i, 8);
-  for (; i < length; i++) all_bits |= (uint8_t)bytes[i];
-  return (all_bits & 0x8080808080808080U) == 0;
-}
-
 static void weigh_stray(evidence *evidence, uint8_t byte, int64_t offset) {
   if (evidence->stray < 0) evidence->stray = offset;
   bool filler = byte == 0xa0 || byte == 0x97; /* no-break spaces and dashes do come in runs */
@@ -66,7 +58,7 @@ static bool gather_evidence(apl_source *source, evidence *evidence) {
     int64_t length = read_raw(source, kept);
     if (length < 0) return false;
     bool last = length < APL_FILE_STEP;
-    size_t at = is_ascii(source->raw, length) ? (size_t)length : 0;
+    size_t at = apl_is_ascii(source->raw, (size_t)length) ? (size_t)length : 0;
     while ((int64_t)at < length - (last ? 0 : LONGEST_SEQUENCE)) {
       size_t start = at;
       uint32_t code = apl_decode_utf8(source->raw, (size_t)length, &at);
@@ -184,7 +176,7 @@ static bool append_stretch(apl_source *source) {
   if (length < 0) return false;
   source->finished = length < APL_FILE_STEP;
   if (is_utf16(source->encoding)) return append_utf16(source, length);
-  if (source->encoding == APL_UTF_8 || is_ascii(source->raw, length))
+  if (source->encoding == APL_UTF_8 || apl_is_ascii(source->raw, (size_t)length))
     apl_text_append(&source->text, source->raw, (size_t)length);
   else
     for (int64_t i = 0; i < length; i++)

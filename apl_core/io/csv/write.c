@@ -54,8 +54,8 @@ static bool needs_quotes(const writer *writer, const char *start, const char *en
     if (*at == writer->options->separator || (uint8_t)*at < ' ' || strchr(separators, *at))
       return true;
   size_t length = (size_t)(end - start);
-  return *start == '#' || *start == ' ' || end[-1] == ' ' || memmem(start, length, "\u00a0", 2) ||
-         memmem(start, length, "\ufeff", 3);
+  return *start == '#' || *start == ' ' || (uint8_t)*start >= 0xfe || end[-1] == ' ' ||
+         memmem(start, length, "\u00a0", 2) || memmem(start, length, "\ufeff", 3);
 }
 
 /* Of at least one byte. */
