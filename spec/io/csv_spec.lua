@@ -294,11 +294,13 @@ describe("write_csv", function()
   end)
 end)
 
-it("text with a decimal mark does not vouch for the digits beside it #once", function()
-  local path, codes = os.tmpname(), { "0", "007,5" }
+it("digits stay text beside a code that a reader may not see as one #once", function()
+  local path = os.tmpname()
   finally(function() os.remove(path) end)
-  apl.io.write_csv(path, { code = codes })
-  assert.are.same(codes, apl.totable(apl.io.read_csv(path, { decimal = "." }).code))
+  for _, codes in ipairs { { "0", "007,5" }, { "+0049", "30", "12" } } do
+    apl.io.write_csv(path, { code = codes })
+    assert.are.same(codes, apl.totable(apl.io.read_csv(path, { decimal = "." }).code))
+  end
 end)
 
 it("a first name that starts like UTF-16 reads back #once", function()

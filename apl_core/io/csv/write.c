@@ -179,7 +179,8 @@ static bool is_plainly_text(writer *writer, int64_t column) {
     cell cell = cell_at(writer, row, column);
     if (cell.index >= 0 && apl_is_number_type(cell.array->type)) return false;
     if (!take_text(writer, cell)) continue;
-    apl_cell_kind kind = kind_of_text(writer);
+    bool guarded = apl_is_formula(writer->cell.bytes, writer->cell.bytes + writer->cell.length);
+    apl_cell_kind kind = guarded ? APL_CELL_WORD : kind_of_text(writer);
     if (kind == APL_CELL_CODE && !has_decimal_mark(&writer->cell)) return true;
     if (kind == APL_CELL_WORD && row > 0) return true;
     seen_number |= (kind & (APL_CELL_NUMBERS | APL_CELL_GROUPED)) != 0;
