@@ -133,20 +133,28 @@ static inline uint64_t parity_within(uint64_t bits) {
 }
 
 #ifdef APL_AVX2
+enum { PARITY_VECTORS = 4, PARITY_WORDS = 8 * PARITY_VECTORS };
+
 /* A carry-less product with all ones is a running parity, which some processors can do for eight
  * words at once. The running parity of their last bits says which words must then be inverted. */
 __attribute__((target("avx512f,avx512dq,vpclmulqdq"))) static uint64_t
-parity_by_eights(uint64_t *target, const uint64_t *words, int64_t count, uint64_t carry) {
+parity_by_vectors(uint64_t *target, const uint64_t *words, int64_t count, uint64_t carry) {
   __m512i all = _mm512_set1_epi64(-1);
-  for (int64_t i = 0; i < count; i += 8) {
-    __m512i bits = _mm512_loadu_si512(words + i);
-    bits = _mm512_unpacklo_epi64(_mm512_clmulepi64_epi128(bits, all, 0),
-                                 _mm512_clmulepi64_epi128(bits, all, 1));
-    uint64_t ends = _mm512_movepi64_mask(bits);
-    for (int shift = 1; shift < 8; shift *= 2) ends ^= ends << shift;
-    __mmask8 inverted = (__mmask8)(ends << 1 ^ carry);
-    _mm512_storeu_si512(target + i, _mm512_mask_xor_epi64(bits, inverted, bits, all));
-    carry ^= -(ends >> 7 & 1);
+  for (int64_t i = 0; i < count; i += PARITY_WORDS) {
+    __m512i bits[PARITY_VECTORS];
+    uint64_t ends = 0;
+    for (int k = 0; k < PARITY_VECTORS; k++) {
+      __m512i given = _mm512_loadu_si512(words + i + 8 * k);
+      bits[k] = _mm512_unpacklo_epi64(_mm512_clmulepi64_epi128(given, all, 0),
+                                      _mm512_clmulepi64_epi128(given, all, 1));
+      ends |= (uint64_t)_mm512_movepi64_mask(bits[k]) << 8 * k;
+    }
+    ends = parity_within(ends);
+    uint64_t inverted = ends << 1 ^ carry;
+    for (int k = 0; k < PARITY_VECTORS; k++, inverted >>= 8)
+      _mm512_storeu_si512(target + i + 8 * k,
+                          _mm512_mask_xor_epi64(bits[k], (__mmask8)inverted, bits[k], all));
+    carry ^= -(ends >> 63);
   }
   return carry;
 }
@@ -157,8 +165,8 @@ static void running_parity(uint64_t *target, const uint64_t *words, int64_t coun
   int64_t i = 0;
 #ifdef APL_AVX2
   if (__builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("vpclmulqdq")) {
-    i = count - count % 8;
-    carry = parity_by_eights(target, words, i, carry);
+    i = count - count % PARITY_WORDS;
+    carry = parity_by_vectors(target, words, i, carry);
   }
 #endif
   for (; i < count; i++) {

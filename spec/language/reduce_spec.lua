@@ -106,3 +106,7 @@ cases("inner product", {
   { "1 2+.×1 2 3", fails = "LENGTH ERROR" },
   { "'ab'+.×1 2", fails = "DOMAIN ERROR" },
 })
+
+cases("a long running parity", {
+  { "∧/{b←1=?⍵⍴2 ⋄ (≠\\b)≡2|+\\b}¨2047 2048 2049 4096 100003", "1" },
+})
