@@ -89,7 +89,7 @@ describe("the examples #once", function()
   for _, path in ipairs(shell.glob "README.md doc/*.md") do
     local blocks = blocks_of(path)
     if #blocks.lua + #blocks.apl + #blocks.sh > 0 then
-      it("in " .. path, function()
+      it("in " .. path .. (path == "doc/numbers.md" and " #gmp" or ""), function()
         run_lua(path, blocks.lua, folder)
         run_transcripts(path, blocks.apl, folder)
         run_commands(path, blocks.sh, folder)
