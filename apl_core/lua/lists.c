@@ -104,7 +104,7 @@ static int unpack(lua_State *L) {
     return apl_throw(L, engine, APL_LENGTH_ERROR, "%d names for %lld values", (int)count,
                      (long long)value->array->count);
   for (int i = 0; i < count; i++) {
-    apl_array *array = value->array ? value->array : apl_check_value(L, engine, 1)->array;
+    apl_array *array = apl_check_value(L, engine, 1)->array;
     int64_t index = apl_min(i, array->count - 1);
     if (apl_is_real_type(array->type) && index >= 0)
       apl_push_number(L, array, index);

@@ -60,18 +60,21 @@ local function outcome(f, right, left)
   return result ~= result and "NaN" or type(result) == "number" and result or tostring(result)
 end
 
+local function assert_agree(random, trials, source, in_core, inline)
+  for _ = 1, trials do
+    local right, left = NUMBERS[random(#NUMBERS)], NUMBERS[random(#NUMBERS)]
+    local expected, found = outcome(in_core, right, left), outcome(inline, right, left)
+    if expected ~= found then
+      assert.are.equal(expected, found, ("%s with ⍵=%q ⍺=%q"):format(source, right, left))
+    end
+  end
+end
+
 it("inline arithmetic agrees with the core #once", function()
   local random = generator(7)
   for _ = 1, 600 do
     local source = expression(random, random(4))
-    local in_core, inline = apl(source), apl(("⍺{%s}⍵"):format(source))
-    for _ = 1, 40 do
-      local right, left = NUMBERS[random(#NUMBERS)], NUMBERS[random(#NUMBERS)]
-      local expected, found = outcome(in_core, right, left), outcome(inline, right, left)
-      if expected ~= found then
-        assert.are.equal(expected, found, ("%s with ⍵=%q ⍺=%q"):format(source, right, left))
-      end
-    end
+    assert_agree(random, 40, source, apl(source), apl(("⍺{%s}⍵"):format(source)))
   end
 end)
 
@@ -89,14 +92,7 @@ it("a dfn that calls itself agrees with one that does no arithmetic in Lua #once
     local source = "n←0 ⋄ ⍺" .. FORMS[random(#FORMS)]
       :gsub("#", function() return expression(random, random(3) - 1) end)
       :gsub("@", function() return DYADIC[7 + random(6)] .. random(4) - 1 end) .. "⍵"
-    local in_core, inline = plain(source), apl.new()(source)
-    for _ = 1, 30 do
-      local right, left = NUMBERS[random(#NUMBERS)], NUMBERS[random(#NUMBERS)]
-      local expected, found = outcome(in_core, right, left), outcome(inline, right, left)
-      if expected ~= found then
-        assert.are.equal(expected, found, ("%s with ⍵=%q ⍺=%q"):format(source, right, left))
-      end
-    end
+    assert_agree(random, 30, source, plain(source), apl.new()(source))
   end
 end)
 

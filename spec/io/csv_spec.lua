@@ -295,8 +295,7 @@ describe("write_csv", function()
 end)
 
 it("digits stay text beside a code that a reader may not see as one #once", function()
-  local path = os.tmpname()
-  finally(function() os.remove(path) end)
+  local path = scratch.file "codes.csv"
   for _, codes in ipairs { { "0", "007,5" }, { "+0049", "30", "12" } } do
     apl.io.write_csv(path, { code = codes })
     assert.are.same(codes, apl.totable(apl.io.read_csv(path, { decimal = "." }).code))
@@ -304,8 +303,7 @@ it("digits stay text beside a code that a reader may not see as one #once", func
 end)
 
 it("a first name that starts like UTF-16 reads back #once", function()
-  local path = os.tmpname()
-  finally(function() os.remove(path) end)
+  local path = scratch.file "mark.csv"
   apl.io.write_csv(path, { ["\xfe\xffx"] = { 1 } })
   assert.are.same({ "\xfe\xffx" }, select(2, apl.io.read_csv(path, { encoding = "utf-8" })))
 end)

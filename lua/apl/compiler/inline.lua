@@ -227,33 +227,24 @@ RULES.Pow = {
 
 --- Integers that divide exactly give an integer. Division by 0 is left to the core.
 ---@param format string
----@param range apl.Range for a divisor of less than 1
----@param right apl.Operand
----@param left apl.Operand
----@param slow string
----@return apl.Operand
-local function quotient(format, range, right, left, slow)
-  if right.range.low < 1 then
+---@param loose boolean? whether the divisor may be a fraction, so that a float result has no bound
+---@return fun(right: apl.Operand, left: apl.Operand, slow: string): apl.Operand
+local function quotient(format, loose)
+  return function(right, left, slow)
+    if right.range.low >= 1 then
+      local most = magnitude(left.range) / right.range.low
+      return number(ranges.new(left.range.low < 0 and -most or 0, most), format, right, left)
+    end
+    local range = ranges.within(math.max(1, magnitude(left.range)))
+    range.loose = loose
     return number(range, "($w~=0 and " .. format .. " or $s)", right, left, slow)
   end
-  local most = magnitude(left.range) / right.range.low
-  return number(ranges.new(left.range.low < 0 and -most or 0, most), format, right, left)
 end
 
 RULES.Div = {
   bound = 2 ^ 31,
-  make = function(right, left, slow)
-    local range = ranges.within(math.max(1, magnitude(left.range)))
-    range.loose = true
-    return quotient("($a/$w//1==$a/$w and $a//$w or $a/$w)", range, right, left, slow)
-  end,
-  on_integers = {
-    bound = 2 ^ 62,
-    make = function(right, left, slow)
-      local range = ranges.within(math.max(1, magnitude(left.range)))
-      return quotient("($a%$w==0 and $a//$w or $a/$w)", range, right, left, slow)
-    end,
-  },
+  make = quotient("($a/$w//1==$a/$w and $a//$w or $a/$w)", true),
+  on_integers = { bound = 2 ^ 62, make = quotient "($a%$w==0 and $a//$w or $a/$w)" },
 }
 
 RULES.FloorDiv = {
