@@ -130,12 +130,19 @@ function forms.check(program)
 end
 
 --- Raises an error if any bytes, taken as source, give anything but a result or an APL error.
+--- Source that starts with programs.BODY finds the names that random programs use.
 ---@param source string
-function forms.check_any_source(source)
+---@param on_ready function? called just before it is compiled
+function forms.check_any_source(source, on_ready)
   local log = {}
   local workspace = new_workspace({ seconds = 0.2 }, log)
   local inner = Workspace.of(workspace)
   function inner.engine.watch() end -- its hook would displace the one that measures coverage
+  if source:find("^" .. programs.BODY) then
+    pcall(function() workspace(programs.PRELUDE)() end) -- a busy machine may take too long
+    source = source:gsub(programs.BODY, "")
+  end
+  if on_ready then on_ready() end
   local ran, outcome = pcall(function()
     local f = workspace(source)
     -- "@Name" gives a value, or a function of the library.

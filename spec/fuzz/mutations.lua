@@ -45,7 +45,7 @@ local CHANGES = {
 ---@return string
 return function(source, seed)
   local length = utf8.len(source)
-  if not length or seed % 64 == 0 then return (programs.generate(seed):gsub(programs.BODY, "")) end
+  if not length or seed % 64 == 0 then return programs.generate(seed) end
   if seed % 16 == 2 then return jumbles(seed) end
   math.randomseed(seed)
   local first = math.random(length + 1)

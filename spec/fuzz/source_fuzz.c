@@ -27,6 +27,11 @@ static void count_line(lua_State *L, lua_Debug *frame) {
              (size_t)frame->currentline % COUNTERS] = 1;
 }
 
+static int start_counting(lua_State *L) {
+  lua_sethook(L, count_line, LUA_MASKLINE, 0);
+  return 0;
+}
+
 static void check(lua_State *L, int status) {
   if (status == LUA_OK) return;
   fprintf(stderr, "%s\n", luaL_tolstring(L, -1, NULL));
@@ -35,31 +40,43 @@ static void check(lua_State *L, int status) {
 
 static void close_state(void) { lua_close(state); }
 
-static lua_State *open_state(void) {
-  lua_State *L = luaL_newstate();
-  luaL_openlibs(L);
-  luaL_requiref(L, "apl_core", luaopen_apl_core, 0);
-  lua_settop(L, 0);
-  check(L, luaL_dostring(L, "package.path = 'lua/?.lua;lua/?/init.lua;./?.lua;' .. package.path\n"
-                            "return require 'spec.fuzz.forms'.check_any_source,\n"
-                            "  (require 'spec.fuzz.mutations')"));
-  lua_sethook(L, count_line, LUA_MASKLINE, 0);
+/* Lua frees late, so after almost every input libFuzzer would search the whole heap for a leak.
+ * The search at exit, when the state is closed, still finds any. */
+static void defer_leak_search(int *count, char ***words) {
+  static char **extended;
+  extended = calloc((size_t)*count + 2, sizeof *extended);
+  if (!extended) abort();
+  memcpy(extended, *words, (size_t)*count * sizeof *extended);
+  extended[(*count)++] = "-detect_leaks=0";
+  *words = extended;
+}
+
+int LLVMFuzzerInitialize(int *count, char ***words) {
+  defer_leak_search(count, words);
+  state = luaL_newstate();
+  luaL_openlibs(state);
+  luaL_requiref(state, "apl_core", luaopen_apl_core, 0);
+  lua_settop(state, 0);
+  check(state,
+        luaL_dostring(state, "package.path = 'lua/?.lua;lua/?/init.lua;./?.lua;' .. package.path\n"
+                             "return require 'spec.fuzz.forms'.check_any_source,\n"
+                             "  (require 'spec.fuzz.mutations')"));
   atexit(close_state);
-  return L;
+  return 0;
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
-  if (!state) state = open_state();
   lua_pushvalue(state, CHECK);
   lua_pushlstring(state, (const char *)data, size);
-  check(state, lua_pcall(state, 1, 0, 0));
+  lua_pushcfunction(state, start_counting);
+  check(state, lua_pcall(state, 2, 0, 0));
   if (lua_gethook(state) != count_line) abort();
+  lua_sethook(state, NULL, 0, 0);
   return 0;
 }
 
 size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t room, unsigned seed) {
   if (seed % 8 == 1) return LLVMFuzzerMutate(data, size, room);
-  if (!state) state = open_state();
   lua_pushvalue(state, MUTATE);
   lua_pushlstring(state, (const char *)data, size);
   lua_pushinteger(state, seed);
