@@ -7,8 +7,7 @@
  *  - the kernels are the portable ones, on one thread;
  *  - an operator runs its plain loop, and a chain its steps one at a time.
  *
- * For a long run, build it with clang, -DAPL_SANITIZE=address,undefined and -DAPL_FUZZ=ON, and give
- * it -max_len=160 -len_control=0 -rss_limit_mb=4096.
+ * For a long run, give it -max_len=160 -len_control=0 -rss_limit_mb=4096.
  *
  * APL_FUZZ_TRACE=1 in the environment prints each call and its results. */
 #include "arrays.h"
