@@ -12,7 +12,7 @@
 #include "lua/collector.h"
 #include "lua/export.h"
 #include "primitives/fusion/chain.h"
-#include "primitives/scalar/ieee.h"
+#include "primitives/num/num.h"
 #include "primitives/table.h"
 
 /* The upvalues of a shortcut, after the engine's two. The last two spare it looking up a name. */
@@ -122,7 +122,7 @@ static apl_array *array_of(lua_State *L, apl_context *context, operand operand) 
 }
 
 static apl_array *apply(apl_context *context, const call *call, apl_array *left, apl_array *right) {
-  if (call->shortcut->ieee) return apl_scalar_ieee(context, call->row->scalar, left, right);
+  if (call->shortcut->ieee) return apl_num_scalar(context, call->row->scalar, left, right);
   if (call->shortcut->form < REDUCE)
     return apl_call_primitive(context, call->row, left, right, NULL);
   apl_chain chain = {.leaf_count = 1,
