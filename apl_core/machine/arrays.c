@@ -21,13 +21,9 @@ bool apl_read_condition(apl_context *context, apl_array *array, bool *holds) {
                     (long long)number);
 }
 
-static int64_t count_of(const apl_slot *slot) {
-  return slot->tag == APL_TAG_ARRAY ? slot->array->count : 1;
-}
-
 bool apl_should_fuse(const apl_instruction *at, apl_slot *slots) {
-  int64_t right = count_of(apl_operand(slots, at->right));
-  int64_t left = count_of(apl_operand(slots, at->left));
+  int64_t right = apl_slot_count(apl_operand(slots, at->right));
+  int64_t left = apl_slot_count(apl_operand(slots, at->left));
   if (at->third == APL_STEP_OUTER && (left | right) < APL_CHAIN_FROM) right *= left;
   return right >= APL_CHAIN_FROM || left >= APL_CHAIN_FROM;
 }

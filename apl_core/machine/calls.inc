@@ -121,8 +121,7 @@ call:
     const apl_scope *home = callee->scope->home;
     if (home == machine->home ? labels == CAREFUL : !apl_suits_machine(machine, home->settings))
       goto call_host;
-    program = apl_choose_program(machine, callee,
-                                 apl_signature_part(right) | apl_signature_part(left) << 2);
+    program = apl_choose_program(machine, callee, apl_signature_of(right, left));
     if (LIKELY(program)) goto enter_dfn;
     run->service = APL_SERVICE_PREPARE;
     goto postpone;
@@ -163,8 +162,7 @@ postpone:
   run->inherited_mark = mark;
   if (run->service == APL_SERVICE_HOST) ASK(HOST, CALL, shared(machine, callee));
   if (run->service == APL_SERVICE_DESCRIBE) ASK(DESCRIBE, CALL, shared(machine, callee));
-  ASK(PREPARE, ENTER, shared(machine, callee),
-      apl_integer_slot(apl_signature_part(right) | apl_signature_part(left) << 2));
+  ASK(PREPARE, ENTER, shared(machine, callee), apl_integer_slot(apl_signature_of(right, left)));
 
 resume_call:
   callee = (apl_closure *)apl_take_slot(machine, &run->callee, true).entity;
@@ -292,7 +290,7 @@ WHOLE: {
     ASK(CALL, RETURN, shared(machine, derived), apl_take_slot(machine, w, true),
         apl_take_slot(machine, a, true));
   bool folds = derived->form >= APL_FORM_REDUCE && derived->form <= APL_FORM_SCAN_FIRST;
-  if (folds || count_of(w) < WHOLE_FROM || operand->entity.kind != APL_ENTITY_DFN) JUMP(1);
+  if (folds || apl_slot_count(w) < WHOLE_FROM || operand->entity.kind != APL_ENTITY_DFN) JUMP(1);
   bool dyadic = a->tag != APL_TAG_NOTHING || derived->form == APL_FORM_KEY ||
                 derived->form == APL_FORM_STENCIL;
   program = apl_choose_program(machine, operand, dyadic ? 5 : 1);

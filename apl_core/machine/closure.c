@@ -31,8 +31,7 @@ static apl_closure *with_code(apl_machine *machine, apl_closure *closure, apl_bo
   closure->body = (apl_body *)apl_hold_entity(machine, &body->entity);
   closure->scope = (apl_scope *)apl_hold_entity(machine, &scope->entity);
   if (scope->entity.level > closure->entity.level) closure->entity.level = scope->entity.level;
-  closure->signature =
-      apl_signature_part(closure->operands[0]) << 4 | apl_signature_part(closure->operands[1]) << 6;
+  closure->signature = apl_signature_of(closure->operands[0], closure->operands[1]) << 4;
   return closure;
 }
 

@@ -84,7 +84,7 @@ STRAND:
 CHECK_COUNT:
   w = SLOT(at->right);
   if (!apl_is_plain_tag(w->tag) || MOVES(RIGHT)) goto ASK;
-  if (count_of(w) != 1 && (w->array->rank > 1 || w->array->count != at->third)) goto ASK;
+  if (apl_slot_count(w) != 1 && (w->array->rank > 1 || w->array->count != at->third)) goto ASK;
   JUMP(1);
 
 CHECK_SHAPE:
@@ -109,7 +109,7 @@ ITEM:
 COUNT:
   w = SLOT(at->right);
   if (!apl_is_plain_tag(w->tag)) goto ASK;
-  result = apl_integer_slot(count_of(w));
+  result = apl_integer_slot(apl_slot_count(w));
   goto give_from_right;
 
 RANGE_BASE:

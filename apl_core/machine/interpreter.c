@@ -105,10 +105,6 @@ static inline bool are_close(const apl_context *context, double left, double rig
   return left == right || (distance <= context->settings.tolerance * larger && distance < INFINITY);
 }
 
-static inline int64_t count_of(const apl_slot *value) {
-  return value->tag == APL_TAG_ARRAY ? value->array->count : 1;
-}
-
 static inline apl_slot value_of(apl_array *array) {
   return array ? apl_unbox_array(array) : apl_nothing();
 }

@@ -36,12 +36,12 @@
   CONTROL(EVALUATE)     /* to ← the value of the body right in the scope left */                 \
   CONTROL(RETURN)       /* right, whose shyness is left */                                         \
   CONTROL(EXIT)         /* ends the run */                                                         \
-  CONTROL(DFN)          /* to ← the dfn, or if `detail` the dop, of the body right */            \
-  CONTROL(OPERATE)      /* to ← what the operator third derives from right and left */           \
-  CONTROL(PARSE)        /* to ← the body of the text right, if it is known */                    \
-  CONTROL(PASS_ARRAY)   /* to ← right, unless that is an entity */                               \
-  CONTROL(SHOW)         /* asks, unless right is nothing or left says that it is shy */            \
-  CONTROL(ORIGIN)       /* to ← ⎕IO */                                                         \
+  CONTROL(DFN)        /* to ← the dfn or dop, by the class `detail`, of the body at `pointer` */ \
+  CONTROL(OPERATE)    /* to ← what the operator third derives from right and left */             \
+  CONTROL(PARSE)      /* to ← the body of the text right, if it is known */                      \
+  CONTROL(PASS_ARRAY) /* to ← right, unless that is an entity */                                 \
+  CONTROL(SHOW)       /* asks, unless right is nothing or left says that it is shy */              \
+  CONTROL(ORIGIN)     /* to ← ⎕IO */                                                           \
   CONTROL(SET_ORIGIN)                                                                              \
   CONTROL(STRAND)      /* to ← the vector of the request's arguments */                          \
   CONTROL(CHECK_COUNT) /* asks, unless right can be shared among `third` names */                  \
@@ -207,6 +207,9 @@ typedef struct apl_program {
 static inline uint32_t apl_signature_part(apl_slot value) {
   if (value.tag >= APL_TAG_ENTITY) return value.entity->class == APL_CLASS_ARRAY ? 1 : 2;
   return value.tag != APL_TAG_NOTHING;
+}
+static inline uint32_t apl_signature_of(apl_slot first, apl_slot second) {
+  return apl_signature_part(first) | apl_signature_part(second) << 2;
 }
 
 /* Whether its literals were read for these numbers. */

@@ -126,6 +126,10 @@ static inline apl_name_class apl_slot_class(const apl_slot *slot) {
   return slot->tag == APL_TAG_NOTHING ? APL_CLASS_NONE : APL_CLASS_ARRAY;
 }
 
+static inline int64_t apl_slot_count(const apl_slot *plain) {
+  return plain->tag == APL_TAG_ARRAY ? plain->array->count : 1;
+}
+
 static inline apl_entity *apl_hold_entity(apl_machine *machine, apl_entity *entity) {
   entity->references++;
   if (!entity->listed) {

@@ -25,7 +25,7 @@ end
 local function unit_of(workspace, body, scope)
   if body.latest then return body.latest.unit end
   local has_left = body.arguments["⍺"] or body.header and body.header.left
-  local operands = body.operands == 2 and 0xA0 or body.operands and 0x20 or 0
+  local operands = body.class == "dyadic" and 0xA0 or body.class == "monadic" and 0x20 or 0
   local arguments = body.kind == "expression" and 0 or has_left and 5 or 1
   return workspace.bodies.unit_for(body, scope, arguments + operands)
 end

@@ -76,6 +76,12 @@ void apl_push_entity(lua_State *L, const apl_entity *entity) {
   push_by_address(L, APL_DRIVER_INDEX, entity);
 }
 
+void apl_push_lua_value(lua_State *L, const apl_entity *entity) {
+  apl_push_entity(L, entity);
+  lua_getiuservalue(L, -1, 1);
+  lua_remove(L, -2);
+}
+
 /* The pinned entities are chained from the driver, in the order of its list, through their last
  * user values. So pinning allocates nothing, and no collection can free an entity that waits its
  * turn. This gives the number of that user value, which ends the userdata. */
@@ -221,24 +227,6 @@ static int counts(lua_State *L) {
   lua_pushinteger(L, (lua_Integer)driver->run_count);
   lua_pushinteger(L, (lua_Integer)driver->machine.whole_count);
   return 2;
-}
-
-static void set_names(lua_State *L, const char *field, const char *const *names, int count) {
-  lua_createtable(L, 0, count);
-  for (int i = 0; i < count; i++) {
-    lua_pushinteger(L, i);
-    lua_setfield(L, -2, names[i]);
-  }
-  lua_setfield(L, -2, field);
-}
-
-int apl_open_instruction_set(lua_State *L) {
-  static const char *const opcodes[] = {APL_OPCODES(APL_NAME_AS_TEXT, APL_NAME_AS_TEXT)};
-  static const char *const derivations[] = {APL_DERIVATIONS(APL_NAME_AS_TEXT)};
-  lua_newtable(L);
-  set_names(L, "opcodes", opcodes, APL_OPCODE_COUNT);
-  set_names(L, "derivations", derivations, sizeof derivations / sizeof *derivations);
-  return 1;
 }
 
 static bool has_hook(apl_machine *machine) { return lua_gethook(((apl_driver *)machine)->thread); }

@@ -12,7 +12,6 @@
 #include "machine/run.h"
 
 #define APL_DRIVER_INDEX APL_EXTRA_INDEX
-#define APL_NAME_AS_TEXT(name) #name,
 
 /* The driver's user values. */
 enum {
@@ -62,6 +61,8 @@ void *apl_record_entity(lua_State *L, int index, apl_entity_kind kind);
 
 /* Pushes the userdata of a hosted entity. */
 void apl_push_entity(lua_State *L, const apl_entity *entity);
+/* Pushes the Lua value that it stands for. */
+void apl_push_lua_value(lua_State *L, const apl_entity *entity);
 
 /* Pins what the machine has come to hold. It must follow any such change before Lua allocates. */
 void apl_pin_listed(lua_State *L, apl_driver *driver);
@@ -71,6 +72,17 @@ static inline void apl_settle_pins(lua_State *L, apl_driver *driver) {
 
 /* Unpins what it holds no longer. */
 void apl_sweep_pins(lua_State *L, apl_driver *driver);
+
+static inline apl_slot apl_number_slot_at(lua_State *L, int index) {
+  return lua_isinteger(L, index) ? apl_integer_slot(lua_tointeger(L, index))
+                                 : apl_real_slot(lua_tonumber(L, index));
+}
+static inline void apl_push_number_slot(lua_State *L, const apl_slot *slot) {
+  if (slot->tag == APL_TAG_INTEGER)
+    lua_pushinteger(L, slot->integer);
+  else
+    lua_pushnumber(L, slot->real);
+}
 
 /* Makes a slot of the value at `index`, consuming a temporary. If it is an entity, the slot is
  * ANCHORED and the userdata is pushed; otherwise nil is. */
@@ -103,7 +115,9 @@ void apl_rest_run(lua_State *L, apl_driver *driver, int index);
 
 bool apl_refresh_mirror(apl_machine *machine, apl_scope *mirror);
 
-/* The numbers of the opcodes and derivations, by name. */
+/* By apl_name_class, ending in NULL. */
+extern const char *const apl_class_names[];
+/* instruction_set(): tables of the machine's numbers, by name. */
 int apl_open_instruction_set(lua_State *L);
 
 /* machine(services, seconds): the table of the driver's functions. */

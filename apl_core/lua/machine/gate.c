@@ -68,10 +68,7 @@ static inline bool push_number(lua_State *L, apl_driver *driver, apl_lua_run *ru
   apl_slot *result = &run->run.result;
   if (run != driver->spare || !apl_is_number_tag(result->tag) || !apl_is_lean(&run->run))
     return false;
-  if (result->tag == APL_TAG_INTEGER)
-    lua_pushinteger(L, result->integer);
-  else
-    lua_pushnumber(L, result->real);
+  apl_push_number_slot(L, result);
   result->tag = APL_TAG_NOTHING;
   run->busy = false;
   driver->machine.depth = run->run.base_depth;
@@ -82,10 +79,8 @@ static inline bool push_number(lua_State *L, apl_driver *driver, apl_lua_run *ru
 static bool push_result(lua_State *L, apl_driver *driver, apl_run *run, int index) {
   apl_slot *result = &run->result;
   bool is_array = result->tag == APL_TAG_ARRAY;
-  if (result->tag == APL_TAG_INTEGER) {
-    lua_pushinteger(L, result->integer);
-  } else if (result->tag == APL_TAG_REAL) {
-    lua_pushnumber(L, result->real);
+  if (apl_is_number_tag(result->tag)) {
+    apl_push_number_slot(L, result);
   } else if (is_array && result->array->rank > 0 && !apl_is_char_type(result->array->type)) {
     apl_push_service(L, "export");
     apl_export_slot(L, driver, result, true);

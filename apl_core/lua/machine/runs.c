@@ -41,9 +41,7 @@ apl_outcome apl_drive_run(lua_State *L, apl_driver *driver, apl_lua_run *run) {
 static void push_request(lua_State *L, apl_driver *driver, apl_activation *frame) {
   const int32_t *request = frame->program->requests + frame->at->request;
   luaL_checkstack(L, request[0] + LUA_MINSTACK, "too many items");
-  apl_push_entity(L, &frame->program->entity);
-  lua_getiuservalue(L, -1, 1);
-  lua_replace(L, -2);
+  apl_push_lua_value(L, &frame->program->entity);
   int kept = lua_gettop(L);
   for (int32_t i = 1; i <= request[0]; i++) {
     int32_t entry = request[i];
@@ -194,9 +192,7 @@ static bool add_place(lua_State *L, lua_Integer number) {
 static bool add_frames(lua_State *L, const apl_run *run) {
   for (const apl_activation *frame = run->frame; frame; frame = frame->caller) {
     if (!frame->caller || !apl_is_visible(frame)) continue;
-    apl_push_entity(L, &frame->program->entity);
-    lua_getiuservalue(L, -1, 1);
-    lua_remove(L, -2);
+    apl_push_lua_value(L, &frame->program->entity);
     if (!add_place(L, frame->at - frame->program->code + 1)) return false;
   }
   return true;

@@ -100,8 +100,7 @@ static void reflect(lua_State *L, apl_machine *machine, apl_scope *mirror, int o
                                                  : APL_CLASS_ARRAY;
   apl_slot value = apl_nothing();
   if (type == LUA_TNUMBER) {
-    value = lua_isinteger(L, -1) ? apl_integer_slot(lua_tointeger(L, -1))
-                                 : apl_real_slot(lua_tonumber(L, -1));
+    value = apl_number_slot_at(L, -1);
   } else if (type == LUA_TFUNCTION) {
     lua_getiuservalue(L, owner, 1);
     lua_rawgeti(L, -1, 2);

@@ -6,8 +6,6 @@
 /* ---- Into the machine ---- */
 
 static apl_name_class class_of(lua_State *L, int index) {
-  static const char *const names[] = {"",       "array",  "function", "monadic",
-                                      "dyadic", "hybrid", "nilad",    NULL};
   int top = lua_gettop(L);
   bool is_function = lua_isfunction(L, index);
   if (is_function) apl_push_service(L, "forms");
@@ -16,7 +14,8 @@ static apl_name_class class_of(lua_State *L, int index) {
   lua_pushliteral(L, "class");
   if (lua_istable(L, -2)) lua_rawget(L, -2);
   bool named = lua_istable(L, -2) && lua_isstring(L, -1);
-  int class = named ? luaL_checkoption(L, -1, NULL, names) : APL_CLASS_ARRAY + is_function;
+  int class =
+      named ? luaL_checkoption(L, -1, NULL, apl_class_names) : APL_CLASS_ARRAY + is_function;
   lua_settop(L, top);
   return (apl_name_class) class;
 }
@@ -82,8 +81,7 @@ apl_slot apl_import_slot(lua_State *L, apl_driver *driver, int index) {
   if (type > LUA_TNUMBER) return import_array(L, driver->engine, index);
   apl_slot slot = apl_nothing();
   if (type == LUA_TNUMBER)
-    slot = lua_isinteger(L, index) ? apl_integer_slot(lua_tointeger(L, index))
-                                   : apl_real_slot(lua_tonumber(L, index));
+    slot = apl_number_slot_at(L, index);
   else if (lua_toboolean(L, index))
     slot = apl_integer_slot(1);
   lua_pushnil(L);
@@ -136,8 +134,7 @@ static int describe(lua_State *L) {
   } else if (kind != APL_ENTITY_CALLBACK) {
     closure->body = apl_record_entity(L, BODY, APL_ENTITY_BODY);
     closure->scope = apl_record_entity(L, SCOPE, APL_ENTITY_SCOPE);
-    closure->signature = apl_signature_part(closure->operands[0]) << 4 |
-                         apl_signature_part(closure->operands[1]) << 6;
+    closure->signature = apl_signature_of(closure->operands[0], closure->operands[1]) << 4;
   }
   closure->entity.kind = (uint8_t)kind;
   return 0;
@@ -147,15 +144,9 @@ static int describe(lua_State *L) {
  * A scope's slots may hold closures over other scopes, without end. So the scopes that have just
  * moved wait in a list, at the index `waiting`, for their slots to be gone through. */
 
-static void push_hosted(lua_State *L, const apl_entity *entity) {
-  apl_push_entity(L, entity);
-  lua_getiuservalue(L, -1, 1);
-  lua_remove(L, -2);
-}
-
 static void push_scope(lua_State *L, apl_driver *driver, apl_scope *scope, int waiting) {
-  if (scope->entity.hosted) return push_hosted(L, &scope->entity);
-  if (scope->twin) return push_hosted(L, &scope->twin->entity);
+  if (scope->entity.hosted) return apl_push_lua_value(L, &scope->entity);
+  if (scope->twin) return apl_push_lua_value(L, &scope->twin->entity);
   luaL_checkstack(L, 8, NULL);
   apl_push_service(L, "frame");
   lua_pushinteger(L, scope->shape);
@@ -178,9 +169,11 @@ static void push_scope(lua_State *L, apl_driver *driver, apl_scope *scope, int w
 
 static void push_slot(lua_State *L, apl_driver *driver, apl_slot *slot, bool moved, int waiting);
 
+#define NAME_AS_TEXT(name) #name,
+
 static void push_closure(lua_State *L, apl_driver *driver, apl_closure *closure, int waiting) {
-  static const char *const derivations[] = {APL_DERIVATIONS(APL_NAME_AS_TEXT)};
-  if (closure->twin) return push_hosted(L, closure->twin);
+  static const char *const derivations[] = {APL_DERIVATIONS(NAME_AS_TEXT)};
+  if (closure->twin) return apl_push_lua_value(L, closure->twin);
   luaL_checkstack(L, 12, NULL);
   int function = lua_gettop(L) + 1;
   int operand_count = 0;
@@ -193,7 +186,7 @@ static void push_closure(lua_State *L, apl_driver *driver, apl_closure *closure,
     operand_count = 2;
   } else {
     apl_push_service(L, closure->entity.kind == APL_ENTITY_DOP ? "dop" : "dfn");
-    push_hosted(L, &closure->body->entity);
+    apl_push_lua_value(L, &closure->body->entity);
     push_scope(L, driver, closure->scope, waiting);
   }
   for (int i = 0; i < operand_count; i++)
@@ -207,7 +200,7 @@ static void push_entity_value(lua_State *L, apl_driver *driver, apl_entity *enti
   if (entity->kind == APL_ENTITY_SCOPE) return push_scope(L, driver, (apl_scope *)entity, waiting);
   if (entity->kind == APL_ENTITY_LOOP) return apl_push_loop(L, &((apl_running_loop *)entity)->loop);
   if (!entity->hosted) return push_closure(L, driver, (apl_closure *)entity, waiting);
-  push_hosted(L, entity);
+  apl_push_lua_value(L, entity);
   apl_value *value = apl_to_value(L, -1);
   if (!value) return;
   value->temporary = is_last && !entity->stored;
@@ -219,8 +212,8 @@ static void push_slot(lua_State *L, apl_driver *driver, apl_slot *slot, bool mov
   apl_machine *machine = &driver->machine;
   switch (slot->tag) {
   case APL_TAG_NOTHING: lua_pushnil(L); break;
-  case APL_TAG_INTEGER: lua_pushinteger(L, slot->integer); break;
-  case APL_TAG_REAL: lua_pushnumber(L, slot->real); break;
+  case APL_TAG_INTEGER:
+  case APL_TAG_REAL: apl_push_number_slot(L, slot); break;
   case APL_TAG_CHARACTER:
   case APL_TAG_ARRAY: {
     /* A finalizer may change the slot while the userdata is made. */

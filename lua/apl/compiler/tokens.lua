@@ -114,6 +114,4 @@ function tokens.scan(text, position) return next_token:match(text, position) end
 ---@return string? text
 function tokens.suffixed_at(text, position) return suffixed:match(text, position) end
 
-tokens.is_name = spelling.is_name
-
 return tokens

@@ -81,8 +81,7 @@ return function(workspace)
     end
     local at = #guards
     guards[at + 1], guards[at + 2] = mirror or assumption.cell or false, assumption.depth or 0
-    guards[at + 3], guards[at + 4] =
-      assumption.index or 0, scopes.CLASS_NUMBERS[assumption.class] or 0
+    guards[at + 3], guards[at + 4] = assumption.index or 0, scopes.CLASSES[assumption.class] or 0
     guards[at + 5] = mirror and 1 or assumption.is_self and 2 or 0
   end
 
@@ -309,7 +308,7 @@ return function(workspace)
       body = body,
       scope = scope,
       self = operator,
-      class = body.operands == 2 and "dyadic" or "monadic",
+      class = body.class,
     }
     return operator
   end
@@ -322,7 +321,7 @@ return function(workspace)
     local space = scopes.space_of(scope)
     scope = space.layout.namespace and space.home.scope
       or scopes.enter(space.object, nil, space.home.scope)
-    if body.operands then return exports.Dop(body, scope) end
+    if body.class ~= "function" then return exports.Dop(body, scope) end
     return body.nilad and runtime.Property(exports.Dfn(body, scope)) or exports.Dfn(body, scope)
   end
 

@@ -4,7 +4,6 @@ local errors = require "apl.errors"
 local limits = require "apl.runtime.limits"
 local spelling = require "apl.spelling"
 
-local RELATIVES = { ["#"] = true, ["##"] = true, ["⎕THIS"] = true }
 
 local NAME_CLASS = { array = 2, ["function"] = 3, nilad = 3, monadic = 4, dyadic = 4, hybrid = 4 }
 
@@ -16,6 +15,7 @@ return function(workspace)
   ---@class apl.Reflection
   local reflection = {}
   local scopes, spaces, variables = workspace.scopes, workspace.spaces, workspace.variables
+  local RELATIVES = workspace.members.RELATIVES
 
   --- Adds a primitive whose work in Lua grows with its argument, or with the workspace.
   local function define_watched(name, f)

@@ -79,11 +79,8 @@ local ARGUMENTS = spelling.ARGUMENTS
 ---@field is_checked boolean? whether it does
 ---@field is_self boolean? whether it is also the very function that is running
 
-local CLASSES = { "array", "function", "monadic", "dyadic", "hybrid", "nilad" }
-local CLASS_NUMBERS = {}
-for number, class in ipairs(CLASSES) do
-  CLASS_NUMBERS[class] = number
-end
+--- Each class by its number, and each number by its class.
+local CLASSES = require("apl_core").instruction_set().classes
 
 local WEAK_KEYS, WEAK_VALUES = { __mode = "k" }, { __mode = "v" }
 
@@ -99,7 +96,7 @@ return function(workspace)
   local shapes, shape_count = setmetatable({}, WEAK_VALUES), 0
 
   ---@class apl.Scopes
-  local scopes = { CLASSES = CLASSES, CLASS_NUMBERS = CLASS_NUMBERS }
+  local scopes = { CLASSES = CLASSES }
 
   ---@param layout apl.Layout?
   ---@return apl.Shape
@@ -437,7 +434,7 @@ return function(workspace)
     local f = found
       and not found.mirror
       and found.cell
-      and machine.get(found.cell, 0, CLASS_NUMBERS["function"])
+      and machine.get(found.cell, 0, CLASSES["function"])
     local form = workspace.forms[f]
     if not (form and form.self == f and form.body == body and form.scope == scope) then
       return false

@@ -13,20 +13,8 @@ local QUADRUPLE = 128 -- bits, which hold the 34 digits of ⎕FR←1287 with som
 local STATE_FORMAT = "=i8i8i8i8"
 local TOWERS = { machine = true, exact = true, precise = true }
 
---- The settings that each variable is, as in apl_core/machine/scope.h.
-local MASKS = {
-  origin = 1 << 0,
-  print_precision = 1 << 1,
-  division = 1 << 2,
-  tolerance = 1 << 3,
-  number_format = 1 << 5,
-  random_state = 1 << 6,
-  numbers = 1 << 7 | 1 << 9,
-  precision = 1 << 8 | 1 << 9,
-  float_representation = 1 << 7 | 1 << 8 | 1 << 9,
-  migration_level = 0,
-  decimal_tolerance = 1 << 10,
-}
+--- The mask of the core's settings that each variable may change.
+local MASKS = core.instruction_set().settings
 
 --- The others, as APL for their first values.
 local IN_CELLS =
@@ -190,8 +178,9 @@ return function(workspace)
   function settings.reset()
     local fresh = core.open {}
     for name in pairs(MASKS) do
-      local is_derived = name == "float_representation" or name == "migration_level"
-      if not is_derived and name ~= "random_state" then settings.set(name, fresh.get(name)) end
+      if name ~= "float_representation" and name ~= "random_state" then
+        settings.set(name, fresh.get(name))
+      end
     end
     for name in pairs(IN_CELLS) do
       machine.set(cell_of(name), 0, nil)

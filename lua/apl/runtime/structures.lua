@@ -2,7 +2,8 @@
 
 local errors = require "apl.errors"
 
-local BRANCH = 3 -- the shyness of the line that ⍎ has branched to
+--- The shyness of the line that ⍎ has branched to.
+local BRANCH = require("apl_core").instruction_set().shyness.branch
 
 ---@param workspace apl.Workspace
 ---@return table

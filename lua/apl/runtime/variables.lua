@@ -12,7 +12,7 @@ return function(workspace)
   local scopes, spaces = workspace.scopes, workspace.spaces
   local Own, Move = engine.Own, engine.Move
   local get, set, open, class_at = machine.get, machine.set, machine.open, machine.class_at
-  local CLASS_NUMBERS = scopes.CLASS_NUMBERS
+  local CLASSES = scopes.CLASSES
   local exports = {}
 
   ---@class apl.Variables
@@ -60,7 +60,7 @@ return function(workspace)
   ---@param index integer
   ---@param value any
   local function put(holder, index, value)
-    if class_at(holder, index) == CLASS_NUMBERS.nilad and workspace.class_of(value) == "array" then
+    if class_at(holder, index) == CLASSES.nilad and workspace.class_of(value) == "array" then
       local property = get(holder, index)
       if property.is_property then return variables.write_property(property, value) end
     end
@@ -149,7 +149,7 @@ return function(workspace)
   ---@param place apl.Place
   ---@return any
   local function reflected(mirror, place)
-    local class = CLASS_NUMBERS[place.class]
+    local class = CLASSES[place.class]
     local value = machine.is_current(mirror) and get(mirror, 0, class)
     if value then return value end
     local original = workspace.global(place.name)
@@ -169,7 +169,7 @@ return function(workspace)
   ---@return any
   function exports.Load(scope, place)
     local holder, index = holder_of(scope, place)
-    local value = get(holder, index, CLASS_NUMBERS[place.class])
+    local value = get(holder, index, CLASSES[place.class])
     if value or not place.class then return value end
     value = place.mirror and class_at(holder, 0) == 0 and reflected(place.mirror, place)
     return value or exports.Lookup(scope, place.name, place.class)
@@ -263,7 +263,7 @@ return function(workspace)
           local function read() return get(holder, index) end
           local function write(value) put(holder, index, value) end
           seen[name] = machine.shadow(cell)
-          set(cell, 0, class == CLASS_NUMBERS.array and exports.Property(read, write) or read())
+          set(cell, 0, class == CLASSES.array and exports.Property(read, write) or read())
         end
       end
       frame = frame.parent

@@ -7,8 +7,6 @@ local members = require "apl.compiler.bind.members"
 local nodes = require "apl.compiler.bind.nodes"
 local primitives = require "apl.primitives"
 
-local DFN_CLASS = { "monadic", "dyadic" }
-
 --- Dyalog's system names that are left out on purpose.
 local LEFT_OUT = {
   ["there are no classes"] = "NEW CLASS INSTANCES BASE USING",
@@ -91,7 +89,7 @@ function ATOM.dfn(binder, token)
   names.calls_out = true
   local dfn = {
     type = "dfn",
-    class = DFN_CLASS[body.operands] or "function",
+    class = body.class,
     body = body,
     position = token.position,
     impure = true,

@@ -147,15 +147,14 @@ end
 ---@param token apl.Token
 ---@return apl.Node
 function Binder:group(token)
-  local statements = token.statements
-  if #statements > 1 or statements[1].conditions then
+  if not token.expression then
     local node = compound("block", token.position)
-    node.steps, node.impure = self:clause(statements), true
+    node.steps, node.impure = self:clause(token.statements), true
     local last = node.steps[#node.steps].value
     node.class = last and (last.class == "hybrid" and "function" or last.class) or "array"
     return node
   end
-  local node = self:expression(statements[1].tokens, true)
+  local node = self:expression(token.expression, true)
   node.parenthesised = true
   return node
 end
@@ -325,15 +324,13 @@ function Binder:whole_pattern(tokens)
   return node
 end
 
-local OPERATOR_CLASS = { "monadic", "dyadic" }
-
 ---@param token apl.Token
 ---@return apl.Node
 function Binder:structure(token)
   local node, keyword, names = compound(token.keyword, token.position), token.keyword, self.names
   node.token, self.is_fresh = token, false
   if keyword == "definition" then
-    local class = token.body.nilad and "nilad" or OPERATOR_CLASS[token.body.operands] or "function"
+    local class = token.body.nilad and "nilad" or token.body.class
     node.variable = names:declare(token.name, class)
   elseif keyword == "branch" and self.owner ~= "tradfn" then
     return nodes.failure(errors.SYNTAX, "→ is out of place", token.position)

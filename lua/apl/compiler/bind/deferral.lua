@@ -96,9 +96,8 @@ end
 ---@param token apl.Token
 ---@return boolean
 local function has_open_class(token)
-  local statement = token.type == "group" and #token.statements == 1 and token.statements[1]
-  if not statement or statement.conditions then return false end
-  local tokens = statement.tokens
+  local tokens = token.expression
+  if not tokens then return false end
   local last = #tokens
   if computed_space(tokens) == last - 1 then return true end
   for i, inner in ipairs(tokens) do
@@ -118,7 +117,7 @@ end
 local function may_be_operator(names, tokens, last)
   local token = tokens[last]
   if token.type == "glyph" then return primitives.by_glyph[token.text].operator ~= nil end
-  if token.type == "dfn" then return token.body.operands == 2 end
+  if token.type == "dfn" then return token.body.class == "dyadic" end
   if token.type ~= "name" then return false end
   local is_member = last > 1 and tokens[last - 1].type == "."
   return is_member or names:class_before_arrow(token.text) == "dyadic"
@@ -176,8 +175,7 @@ function deferral.stage(binder, tokens)
     local rest = table.move(tokens, 1, first - 1, 1, {})
     rest[first] = { type = "name", text = name, position = tokens[first].position }
     table.move(tokens, last + 1, #tokens, first + 1, rest)
-    local is_group = #staged == 1 and staged[1].type == "group" and #staged[1].statements == 1
-    tokens[name] = { is_group and staged[1].statements[1].tokens or staged, rest }
+    tokens[name] = { #staged == 1 and staged[1].expression or staged, rest }
   end
   local own = names:own(name)
   own.shared = true

@@ -15,8 +15,6 @@ local targets = require "apl.compiler.bind.targets"
 
 local bind = {}
 
-local OPERATOR_CLASS = { "monadic", "dyadic" }
-
 --- A chunk that ends in a function applies it to its arguments.
 ---@param binder apl.Binder
 ---@param steps apl.Step[]
@@ -87,7 +85,7 @@ end
 ---@return apl.Bound
 function bind.body(workspace, body, scope, classes)
   if body.kind == "dfn" then
-    classes["∇"], classes["∇∇"] = "function", OPERATOR_CLASS[body.operands]
+    classes["∇"], classes["∇∇"] = "function", body.class ~= "function" and body.class or nil
   end
   local binder = Binder.new(workspace, Names.new(workspace.scopes, body, scope, classes))
   if body.kind == "tradfn" then return bind_tradfn(binder) end

@@ -2,7 +2,6 @@
 
 local deferral = require "apl.compiler.bind.deferral"
 local nodes = require "apl.compiler.bind.nodes"
-local primitives = require "apl.primitives"
 
 local PICKS = { Disclose = true, Pick = true, Index = true }
 local ARRAY_ARGUMENTS = { ["⍺"] = true, ["⍵"] = true }
@@ -55,15 +54,8 @@ end
 ---@return integer first
 local function class_inside(binder, space, tokens, last)
   local token, first = tokens[last], last
-  if token.type == "dfn" then return token.body.operands == 2 and "dyadic" or "function", last end
   if token.type == "argument" then return ARRAY_ARGUMENTS[token.text] and "array" or nil, last end
-  if token.type ~= "name" then
-    local entry = (token.type == "glyph" or token.type == "system")
-      and primitives.by_glyph[token.text]
-    local operator = entry and entry.operator
-    if operator and operator.role == "dyadic operator" then return "dyadic", last end
-    return entry and (operator or entry.monadic or entry.dyadic) and "function" or "array", last
-  end
+  if token.type ~= "name" then return nodes.evident_class(token) or "array", last end
   while first > 2 and tokens[first - 1].type == "." and tokens[first - 2].type == "name" do
     first = first - 2
   end

@@ -114,13 +114,31 @@ function nodes.derived(operator, position, ...)
   return node
 end
 
+---@param row apl.Row of an operator
+---@return apl.Class
+function nodes.operator_class(row)
+  return row.role == "dyadic operator" and "dyadic" or "monadic"
+end
+
+--- The class of a dfn or a primitive, where a hybrid is an operator; nil for any other token.
+---@param token apl.Token
+---@return apl.Class?
+function nodes.evident_class(token)
+  if token.type == "dfn" then return token.body.class end
+  local entry = (token.type == "glyph" or token.type == "system")
+    and primitives.by_glyph[token.text]
+  if not entry then return nil end
+  if entry.operator then return nodes.operator_class(entry.operator) end
+  return (entry.monadic or entry.dyadic) and "function" or "array"
+end
+
 ---@param row apl.Row
 ---@param position integer
 ---@return apl.Node
 function nodes.operator(row, position)
   return {
     type = "operator",
-    class = row.role:match "%a+",
+    class = nodes.operator_class(row),
     row = row,
     position = position,
     constant = true,

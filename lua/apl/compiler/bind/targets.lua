@@ -20,9 +20,8 @@ local function is_pattern(binder, token)
     return not (entry and (entry.monadic or entry.dyadic))
   end
   if token.type ~= "group" then return NAMELIKE[token.type] == true end
-  local statement = token.statements[1]
-  if #token.statements > 1 or statement.conditions then return false end
-  local tokens = statement.tokens
+  local tokens = token.expression
+  if not tokens then return false end
   for i, inner in ipairs(tokens) do
     local dotted = inner.type == "." or inner.type == "#" or inner.type == "##"
     if not (is_pattern(binder, inner) or dotted) then return false end
@@ -113,9 +112,8 @@ local function one_target(binder, tokens, first, last, class, space)
     space = phrases.bind(binder, tokens, first, last - 2)
     if space.class ~= "array" then binder:fail(token.position, "only a space has members") end
   end
-  if token.type == "group" and #token.statements == 1 and not token.statements[1].conditions then
-    local inner = token.statements[1].tokens
-    return pattern(binder, inner, 1, #inner, "array", space)
+  if token.expression then
+    return pattern(binder, token.expression, 1, #token.expression, "array", space)
   end
   if not NAMELIKE[token.type] then binder:fail(token.position, "this cannot be assigned") end
   if not space or token.type == "system" then return simple_target(binder, token, class) end
@@ -171,11 +169,11 @@ local function modified_members(binder, space, token)
     local place = { type = "member", class = "array", space = space, name = token.text }
     place.position = position
     return { type = "part", class = "array", place = place, position = position }
-  elseif token.type ~= "group" or #token.statements > 1 then
+  elseif not token.expression then
     binder:fail(position, "this cannot be assigned")
   end
   local list = { type = "pattern", class = "array", position = position }
-  for i, inner in ipairs(token.statements[1].tokens) do
+  for i, inner in ipairs(token.expression) do
     list[i] = modified_members(binder, space, inner)
   end
   return #list == 1 and list[1] or list
@@ -240,13 +238,6 @@ local function class_of(binder, token)
   if token.type == "name" or token.type == "argument" then
     return binder.names:class_before_arrow(token.text)
   end
-  if token.type == "dfn" then return token.body.operands == 2 and "dyadic" or "function" end
-  local entry = (token.type == "glyph" or token.type == "system")
-    and primitives.by_glyph[token.text]
-  if entry and entry.operator then
-    return entry.operator.role == "dyadic operator" and "dyadic" or "monadic"
-  end
-  if entry and (entry.monadic or entry.dyadic) then return "function" end
   if token.type == "group" and not is_pattern(binder, token) then
     local inner = token.statements[#token.statements].tokens
     local last = #inner
@@ -263,7 +254,7 @@ local function class_of(binder, token)
     local operand = class_of(binder, inner[last - 1]) == "dyadic"
     return (operand or class_of(binder, inner[last]) ~= "array") and "function" or "array"
   end
-  return token.type == "." and "dyadic" or "array"
+  return nodes.evident_class(token) or token.type == "." and "dyadic" or "array"
 end
 
 --- Whether tokens[first…last] are names joined by dots, and the last is now a function.

@@ -7,6 +7,7 @@
 ---@field class apl.Class? of its value, if that is one of APL's
 ---@field name string? of a register's variable; of a function in the runtime; or of what is given
 ---@field number integer? of a register
+---@field index integer? of ⍺⍺, ⍵⍵ or ∇∇, among the running function's operands, from 0
 ---@field unowned boolean? of a register that holds only numbers, and so needs no freeing
 ---@field register apl.Operand? that a `moved` operand gives up, at its last use
 ---@field moved apl.Operand? the other way round
@@ -29,6 +30,7 @@
 ---@class apl.Label
 ---@field number integer
 ---@field region apl.Region? the innermost `try` around it
+---@field position integer? of the line that it marks
 ---@field failure apl.Operand? of a handler: the register of the error
 
 --- One step of a chain. Its arguments are the instruction's operands, from 1, or earlier steps,
@@ -78,6 +80,8 @@
 ---@field assumptions apl.Assumption[]
 ---@field classes table<string, apl.Class> of its own names
 
+local SHYNESS = require("apl_core").instruction_set().shyness
+
 local ir = {}
 
 --- Each instruction: the least and the most operands, whether it has a result, and the fields that
@@ -109,7 +113,7 @@ ir.OPS = {
 }
 
 --- The shyness of a result, if it has any.
-ir.SHY, ir.ASSIGNED, ir.BRANCH = 1, 2, 3
+ir.SHY, ir.ASSIGNED, ir.BRANCH = SHYNESS.shy, SHYNESS.assigned, SHYNESS.branch
 
 ---@param value any
 ---@param class apl.Class?
@@ -124,6 +128,7 @@ ir.GIVEN = {}
 for _, name in ipairs { "scope", "∇", "⍺⍺", "⍵⍵", "∇∇" } do
   ir.GIVEN[name] = { kind = "given", name = name }
 end
+ir.GIVEN["⍺⍺"].index, ir.GIVEN["⍵⍵"].index, ir.GIVEN["∇∇"].index = 0, 1, 2
 
 ---@param unit apl.Unit
 ---@param class apl.Class?

@@ -17,8 +17,11 @@ local ir = require "apl.compiler.ir"
 
 ---@alias apl.ValueRule fun(out: apl.Emitter, node: any, loosely: any): apl.Operand, apl.Operand?
 
---- How each type of node is lowered. A value may be asked for `loosely`: then, if it is a call, it
---- may be nothing, and its shyness follows; and if "any", it need not be an array.
+--- What a call may give, beyond an array. With true, it may give nothing, and its shyness follows;
+--- with "named", a function or an operator; with "any", all of those.
+---@alias apl.Looseness boolean|"named"|"any"|nil
+
+--- How each type of node is lowered.
 ---@class apl.Rules
 ---@field value table<string, apl.ValueRule>
 ---@field deliver table<string, fun(out: apl.Emitter, node: apl.Node, destination: apl.Destination)>
@@ -89,14 +92,13 @@ end
 ---@return apl.Instruction
 function Emitter:last() return self.unit.instructions[#self.unit.instructions] end
 
---- Makes the last instruction, a call, one that must give a result; or if `loosely`, one that gives
---- its shyness too.
----@param loosely any
+--- Makes the last instruction, a call, one that must give a result, or one that gives its shyness.
+---@param loosely apl.Looseness
 ---@return apl.Operand result
 ---@return apl.Operand? shy
 function Emitter:finish_call(loosely)
-  local call = self:last()
-  call.required, call.shy = not loosely or nil, loosely and self:counter() or nil
+  local call, required = self:last(), not loosely or loosely == "named"
+  call.required, call.shy = required or nil, not required and self:counter() or nil
   return call.to, --[[@as apl.Operand]]
     call.shy
 end
@@ -115,7 +117,7 @@ function Emitter:snapshot(operand)
 end
 
 ---@param node apl.Node
----@param loosely any see apl.Rules
+---@param loosely apl.Looseness
 ---@return apl.Operand
 ---@return apl.Operand? shy
 function Emitter:value(node, loosely) return self.rules.value[node.type](self, node, loosely) end
@@ -219,6 +221,34 @@ function Emitter:only_if(operand, number, lower)
   self:emit { op = "branch", test = test, label = skip, operand, number and ir.constant(number) }
   lower()
   self:mark(skip)
+end
+
+--- Raises an error.
+---@param code integer
+---@param cause string
+---@param position integer
+---@return apl.Operand result which it never gives
+function Emitter:fail(code, cause, position)
+  return self:ask(position, "Fail", ir.constant(code), ir.constant(cause))
+end
+
+--- The same if a register holds nothing.
+---@param register apl.Operand
+---@param code integer
+---@param cause string
+---@param position integer
+function Emitter:fail_if_empty(register, code, cause, position)
+  local missing = self:label()
+  self:emit { op = "branch", test = "nothing", label = missing, register }
+  local function fail()
+    self:mark(missing)
+    self:leave(self:fail(code, cause, position))
+  end
+  if not self.region then return table.insert(self.afterwards, fail) end
+  local present = self:label() -- the error must arise where the handler covers it
+  self:jump(present)
+  fail()
+  self:mark(present)
 end
 
 --- Returns from the body.

@@ -15,9 +15,7 @@ function VALUE.literal(_, node) return constant(node.value, "array") end
 --- A value that has been worked out already.
 function VALUE.held(_, node) return node.operand end
 
-function VALUE.failure(out, node)
-  return out:ask(node.position, "Fail", constant(node.code), constant(node.cause))
-end
+function VALUE.failure(out, node) return out:fail(node.code, node.cause, node.position) end
 
 function VALUE.name(out, node)
   local variable = node.variable
@@ -25,14 +23,7 @@ function VALUE.name(out, node)
   if variable.parameter and ir.GIVEN[variable.name] then return ir.GIVEN[variable.name] end
   local register = out:register_of(variable)
   if register and node.doubtful and out.body.kind == "tradfn" then
-    local missing = out:label()
-    out:emit { op = "branch", test = "nothing", label = missing, register }
-    table.insert(out.afterwards, function()
-      out:mark(missing)
-      out:leave(
-        (out:value(nodes.failure(errors.VALUE, variable.name .. " has no value", node.position)))
-      )
-    end)
+    out:fail_if_empty(register, errors.VALUE, variable.name .. " has no value", node.position)
   end
   if register then return register end
   local place = out:place_of(variable)
@@ -81,25 +72,35 @@ local function name_of(entry, dyadic)
   return (dyadic and entry.dyadic or entry.monadic or entry.dyadic).name
 end
 
+--- Finishes a call that could give a function, which is refused unless any class will do.
+---@param out apl.Emitter
+---@param position integer
+---@param loosely apl.Looseness
+---@return apl.Operand
+---@return apl.Operand? shy
+local function finish_open_call(out, position, loosely)
+  if loosely ~= "any" and loosely ~= "named" then
+    out:ask(position, "Array", out:finish_call(true))
+  end
+  return out:finish_call(loosely)
+end
+
 --- Runs a body in the current scope.
 ---@param out apl.Emitter
 ---@param code apl.Operand
 ---@param position integer
----@param loosely any
+---@param loosely apl.Looseness
 ---@return apl.Operand
 ---@return apl.Operand? shy
 local function evaluate(out, code, position, loosely)
   out:ask(position, "Evaluate", code, out.scope)
-  if loosely == "any" then return out:finish_call(true) end
-  if loosely == "named" then return out:finish_call(false) end
-  out:ask(position, "Array", out:finish_call(true))
-  return out:finish_call(loosely)
+  return finish_open_call(out, position, loosely)
 end
 
 --- A call of a primitive that is given its scope.
 ---@param out apl.Emitter
 ---@param node apl.Node
----@param loosely any
+---@param loosely apl.Looseness
 local function scoped_call(out, node, loosely)
   local name = name_of(node.callee.entry, node.left)
   local operands = out:values({ node.left or false, node.right }, 2)
@@ -107,10 +108,8 @@ local function scoped_call(out, node, loosely)
     return evaluate(out, out:ask(node.position, "Parse", operands[2]), node.position, loosely)
   end
   out:ask(node.position, name, operands[2], operands[1], out.scope)
-  if name == "Execute" and loosely ~= "any" and loosely ~= "named" then
-    out:ask(node.position, "Array", out:finish_call(true))
-  end
-  return out:finish_call(loosely ~= "named" and loosely)
+  if name == "Execute" then return finish_open_call(out, node.position, loosely) end
+  return out:finish_call(loosely)
 end
 
 function VALUE.call(out, node, loosely)
@@ -149,7 +148,7 @@ function VALUE.call(out, node, loosely)
     left,
   }
   if not callee.impure then return to end
-  return out:finish_call(loosely ~= "named" and loosely)
+  return out:finish_call(loosely)
 end
 
 --- What a function of the runtime makes of some operands; made once, if it is always the same.
@@ -239,7 +238,7 @@ function VALUE.dfn(out, node)
     out,
     node,
     "runtime",
-    node.body.operands and "Dop" or "Dfn",
+    node.body.class == "function" and "Dfn" or "Dop",
     { constant(node.body), scope }
   )
 end
@@ -251,13 +250,13 @@ end
 
 function VALUE.nilad(out, node, loosely)
   out:ask(node.position, "Read", VALUE.quoted(out, node))
-  return out:finish_call(loosely ~= "named" and loosely)
+  return out:finish_call(loosely)
 end
 
 function VALUE.niladic(out, node, loosely)
   if node.row.native then return pure_call(out, node.row.name, node.position, {}) end
   out:ask(node.position, node.row.name, out.scope, node.status and (out:value(node.status)))
-  return out:finish_call(loosely ~= "named" and loosely)
+  return out:finish_call(loosely)
 end
 
 function VALUE.variable(out, node)
@@ -283,14 +282,14 @@ function VALUE.member(out, node, loosely)
     constant(node.class)
   )
   member.class = node.class
-  return out:finish_call(node.is_nilad and loosely ~= "named" and loosely)
+  return out:finish_call(node.is_nilad and loosely)
 end
 
 function VALUE.inside(out, node, loosely)
   local space = out:value(node.space)
   local class = constant(node.class)
   out:ask(node.position, "Inside", space, constant(node.body), out.scope, class).class = node.class
-  return out:finish_call(node.class == "array" and loosely ~= "named" and loosely)
+  return out:finish_call(node.class == "array" and loosely)
 end
 
 function VALUE.deferred(out, node, loosely)

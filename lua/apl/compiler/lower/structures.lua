@@ -15,9 +15,7 @@ local STRUCTURE = {}
 ---@param out apl.Emitter
 ---@param node apl.Node
 ---@param cause string
-local function refuse(out, node, cause)
-  out:value(nodes.failure(errors.SYNTAX, cause, node.position))
-end
+local function refuse(out, node, cause) out:fail(errors.SYNTAX, cause, node.position) end
 
 --- Jumps forwards unless a condition holds.
 ---@param out apl.Emitter
@@ -324,17 +322,10 @@ local function try_finally(out, node, result)
   end
 end
 
-function STRUCTURE.try(out, node, destination)
-  local result = destination == "discard" and destination or out:new_destination()
-  local lower = node.finally and try_finally or try_and_catch
-  lower(out, node, result)
-  if result ~= "discard" then
-    statements.forward(out, result.value, result.shy, destination, node.position)
-  end
-end
-
-function STRUCTURE.trap(out, node, destination)
-  local result = destination == "discard" and destination or out:new_destination()
+---@param out apl.Emitter
+---@param node apl.Node
+---@param result apl.Destination
+local function trap(out, node, result)
   local codes, done, uncaught = out:snapshot((out:value(node.value))), out:label(), out:label()
   local failure = attempt(out, node.steps, result, done)
   out:unless(out:ask(node.position, "Catches", failure, codes), uncaught, node.position)
@@ -343,9 +334,17 @@ function STRUCTURE.trap(out, node, destination)
   out:mark(uncaught)
   out:perform(node.position, "Rethrow", failure)
   out:mark(done)
+end
+
+--- The value waits in registers, and is passed on from outside the protected code.
+function STRUCTURE.try(out, node, destination)
+  local result = destination == "discard" and destination or out:new_destination()
+  local lower = node.type == "trap" and trap or node.finally and try_finally or try_and_catch
+  lower(out, node, result)
   if result ~= "discard" then
     statements.forward(out, result.value, result.shy, destination, node.position)
   end
 end
+STRUCTURE.trap = STRUCTURE.try
 
 return STRUCTURE

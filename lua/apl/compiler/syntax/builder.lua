@@ -17,6 +17,7 @@ local tokens_of = require "apl.compiler.tokens"
 ---@field text string
 ---@field position integer
 ---@field statements apl.Statement[] of a group, a space or a structure
+---@field expression apl.Token[]? of a group that holds one statement, with no guard
 ---@field body apl.Body of a dfn, a definition or a namespace
 ---@field keyword string? of a structure, in lower case
 ---@field [string|integer] any
@@ -285,7 +286,9 @@ CLOSE.script = CLOSE.dfn
 function CLOSE.group(builder, token)
   local statements = token.statements
   if #statements == 0 then builder:fail(token.position, "the parentheses are empty") end
-  if #statements > 1 or statements[1].conditions then builder.body.branching = true end
+  token.expression = #statements == 1 and not statements[1].conditions and statements[1].tokens
+    or nil
+  if not token.expression then builder.body.branching = true end
   return token
 end
 

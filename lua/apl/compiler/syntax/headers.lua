@@ -3,6 +3,7 @@
 local lpeg = require "lpeg"
 local primitives = require "apl.primitives"
 local spelling = require "apl.spelling"
+local survey = require "apl.compiler.syntax.survey"
 local tokens = require "apl.compiler.tokens"
 
 local C, Cc, Cg, Cp, Ct, P = lpeg.C, lpeg.Cc, lpeg.Cg, lpeg.Cp, lpeg.Ct, lpeg.P
@@ -112,7 +113,7 @@ function headers.signature(builder, parts, arrow)
     if #operands < 1 or #operands > 2 then
       builder:fail(arrow, "an operator has 1 or 2 operands")
     end
-    body.operands = #operands
+    body.class = survey.class_with(#operands)
     for i, operand in ipairs(operands) do
       give_name(operand, i == 1 and "⍺⍺" or "⍵⍵")
     end

@@ -28,7 +28,7 @@ local primitives = require "apl.primitives"
 ---@field catches boolean? whether it has error guards, :Try or :Trap
 ---@field has_arrow boolean?
 ---@field subscripts_argument boolean? whether it may assign to ⍵[i] or ⍺[i]
----@field operands integer? how many, if it is an operator
+---@field class apl.Class of its function; an operator's says how many operands it has
 ---@field signature boolean?
 ---@field nilad boolean?
 ---@field header apl.Header of a traditional function
@@ -102,6 +102,7 @@ local STRUCTURES = {
 function survey.new_body(kind, source)
   local body = {
     kind = kind,
+    class = "function",
     source = source,
     mentions = {},
     captured = {},
@@ -113,6 +114,12 @@ function survey.new_body(kind, source)
   return body
 end
 
+---@param operand_count integer
+---@return apl.Class
+function survey.class_with(operand_count)
+  return operand_count == 2 and "dyadic" or operand_count == 1 and "monadic" or "function"
+end
+
 --- A traditional function whose lines have not been read.
 ---@param source apl.Source
 ---@param header apl.Header
@@ -121,7 +128,7 @@ function survey.new_tradfn(source, header)
   local body = survey.new_body("tradfn", source)
   source.function_name = header.name
   body.header, body.text, body.labels = header, source.text, {}
-  body.operands, body.nilad = header.operands[1] and #header.operands, not header.right or nil
+  body.class, body.nilad = survey.class_with(#header.operands), not header.right or nil
   return body
 end
 
@@ -134,8 +141,8 @@ local function note_targets(assigned, tokens, last)
     local token = tokens[i]
     if token.type == "name" or token.type == "argument" and i == last then
       assigned[token.text] = true
-    elseif token.type == "group" and #token.statements == 1 then
-      note_targets(assigned, token.statements[1].tokens, #token.statements[1].tokens)
+    elseif token.expression then
+      note_targets(assigned, token.expression, #token.expression)
     elseif token.type ~= "system" then
       return
     end
@@ -203,8 +210,8 @@ function survey.close(body, outer)
   end
   local arguments = body.arguments
   body.reflective = body.reflective or body.reflects
-  if body.kind == "dfn" then
-    body.operands = body.operands or arguments["⍵⍵"] and 2 or arguments["⍺⍺"] and 1 or nil
+  if body.kind == "dfn" and body.class == "function" then
+    body.class = survey.class_with(arguments["⍵⍵"] and 2 or arguments["⍺⍺"] and 1 or 0)
   end
   if not outer then return end
   for name in pairs(body.mentions) do
@@ -218,14 +225,13 @@ end
 local function note_deeply(part, tokens)
   survey.note(part, tokens)
   for _, token in ipairs(tokens) do
-    local statements = token.type == "group" and token.statements
-    if statements and #statements == 1 and not statements[1].conditions then
-      note_deeply(part, statements[1].tokens)
+    if token.expression then
+      note_deeply(part, token.expression)
     elseif token.type == "subscript" then
       for _, subscript in ipairs(token) do
         note_deeply(part, subscript)
       end
-    elseif statements or token.type == "structure" then
+    elseif token.type == "group" or token.type == "structure" then
       part.branching = true
     elseif token.type == "dfn" then
       part.dfns[#part.dfns + 1] = token.body

@@ -2,13 +2,8 @@
 
 local ir = require "apl.compiler.ir"
 
-local OPCODES = require("apl_core").instruction_set().opcodes
-
-local SLOT = 16 -- bytes
-local MOVES = { right = 1, left = 2, third = 4 }
-local REQUIRED, TAIL = 8, 32
-local ENTRY_SCOPE, ENTRY_NOTHING = -1, -2
-local OPERAND_NUMBERS = { ["⍺⍺"] = 0, ["⍵⍵"] = 1, ["∇∇"] = 2 }
+local SET = require("apl_core").instruction_set()
+local OPCODES, FLAGS, ENTRIES, SLOT = SET.opcodes, SET.flags, SET.entries, SET.slot_size
 
 --- An instruction of the machine, before its operands have their offsets. An operand there is a
 --- register's slot from 0, or a constant's from -1.
@@ -115,7 +110,7 @@ function Assembler:in_slot(operand)
   if operand.kind ~= "given" then return { self:constant(self:value_of(operand)) } end
   local fetch =
     self:add(operand.name == "scope" and "SCOPE" or operand.name == "∇" and "SELF" or "OPERAND")
-  fetch.to, fetch.number = self:new_slot(), OPERAND_NUMBERS[operand.name]
+  fetch.to, fetch.number = self:new_slot(), operand.index
   self.fetched[#self.fetched + 1] = fetch.to
   return { fetch.to, true }
 end
@@ -124,8 +119,8 @@ end
 ---@param operand apl.Operand
 ---@return any
 function Assembler:entry(operand)
-  if operand == ir.GIVEN.scope then return ENTRY_SCOPE end
-  if operand.kind == "constant" and operand.value == nil then return ENTRY_NOTHING end
+  if operand == ir.GIVEN.scope then return ENTRIES.scope end
+  if operand.kind == "constant" and operand.value == nil then return ENTRIES.nothing end
   local is_data = operand.kind == "function"
     or operand.kind == "constant" and operand.class ~= "array"
   if is_data and type(operand.value) ~= "number" then return self:keep(self:value_of(operand)) end
@@ -168,11 +163,11 @@ function Assembler:operate(opcode, instruction, fields, request)
   operation.right, operation.left, operation.request = nothing, nothing, request
   for field, operand in pairs(fields) do
     operation[field], operation.flags =
-      operand, operation.flags | (operand[2] and MOVES[field] or 0)
+      operand, operation.flags | (operand[2] and FLAGS[field] or 0)
   end
   operation.flags = operation.flags
-    | (instruction.required and REQUIRED or 0)
-    | (instruction.tail and TAIL or 0)
+    | (instruction.required and FLAGS.required or 0)
+    | (instruction.tail and FLAGS.tail or 0)
   self:release(instruction)
   operation.to = instruction.to and self:slot_of(instruction.to)
   if instruction.shy and self.uses[instruction.shy] then

@@ -4,13 +4,8 @@ local ir = require "apl.compiler.ir"
 local primitives = require "apl.primitives"
 
 local SET = require("apl_core").instruction_set()
-local OPCODES, DERIVATIONS = SET.opcodes, SET.derivations
-
-local DECIDES, IN_SCOPE, IN_CELL, IN_MIRROR = 32, 32, 64, 128
-local ENTRY_SCOPE, ENTRY_NOTHING = -1, -2
-local CLASSES = { array = 1, ["function"] = 2, monadic = 3, dyadic = 4, hybrid = 5, nilad = 6 }
-local STEP_KINDS = { scalar = 0, outer = 1, unicode = 2, ravel = 3, reduce = 4, reduce_first = 5 }
-local OPERAND_NUMBERS = { ["⍺⍺"] = 0, ["⍵⍵"] = 1, ["∇∇"] = 2 }
+local OPCODES, DERIVATIONS, FLAGS, ENTRIES = SET.opcodes, SET.derivations, SET.flags, SET.entries
+local CLASSES, CHANGES = SET.classes, SET.changes
 
 --- The primitives that have an instruction of their own.
 local OF_ROWS = {
@@ -61,18 +56,6 @@ local OF_RUNTIME = {
   SortItemsDown = { "SORT", primitives.by_name.SortDown.monadic },
 }
 
-local CHANGES = {
-  Append = 0,
-  Append1 = 1,
-  TakeFrom = 2,
-  DropFrom = 3,
-  AppendToItem = 4,
-  AppendToPick = 4,
-  FillCells = 5,
-  AmendCells = 5,
-  AmendPick = 6,
-}
-
 ---@param operation apl.Operation
 ---@param place apl.Place
 ---@param may_mirror boolean?
@@ -80,8 +63,8 @@ local function locate(operation, place, may_mirror)
   local mirror = may_mirror and place.mirror
   operation.pointer, operation.number = place.depth or mirror or place.cell, place.index or 0
   operation.flags = operation.flags
-    | (place.cell and IN_CELL or IN_SCOPE)
-    | (mirror and IN_MIRROR or 0)
+    | (place.cell and FLAGS.in_cell or FLAGS.in_scope)
+    | (mirror and FLAGS.in_mirror or 0)
 end
 
 ---@type table<string, fun(out: apl.Assembler, instruction: any): any>
@@ -124,7 +107,7 @@ function ASSEMBLE.load(out, instruction)
     "LOAD",
     instruction,
     {},
-    out:request("Load", instruction, ENTRY_SCOPE, out:keep(place))
+    out:request("Load", instruction, ENTRIES.scope, out:keep(place))
   )
   load.detail = CLASSES[place.class]
   locate(load, place, true)
@@ -133,7 +116,7 @@ end
 function ASSEMBLE.store(out, instruction)
   local place, name = instruction.place, instruction.existing and "Modify" or "Store"
   local value = out:in_slot(instruction[1])
-  local request = out:request(name, {}, ENTRY_SCOPE, out:keep(place), value)
+  local request = out:request(name, {}, ENTRIES.scope, out:keep(place), value)
   local store = out:operate("STORE", instruction, { right = value }, request)
   store.detail = instruction.existing and 1
   locate(store, place)
@@ -148,11 +131,11 @@ function ASSEMBLE.update(out, instruction)
       instruction.existing and "Update" or "Renew",
       instruction,
       change,
-      ENTRY_SCOPE,
+      ENTRIES.scope,
       out:keep(place)
     )
   else
-    request = out:request("ChangeRegister", instruction, change, ENTRY_NOTHING)
+    request = out:request("ChangeRegister", instruction, change, ENTRIES.nothing)
   end
   local modifier = name == "AmendBy" and instruction[place and 1 or 2].entry
   local op = modifier and modifier.dyadic and modifier.dyadic.scalar
@@ -206,7 +189,7 @@ local function decide(out, operation, to)
   local following = out.unit.instructions[out.index + 1]
   local compares = OPCODES[operation.opcode] >= OPCODES.EQUAL
   if compares and following.test == "condition" and following[1].register == to then
-    operation.flags = operation.flags | DECIDES
+    operation.flags = operation.flags | FLAGS.decides
   end
 end
 
@@ -250,7 +233,7 @@ function ASSEMBLE.chain(out, instruction)
       or step.kind == "unicode" and primitives.by_name.Conjugate.monadic.scalar
       or nil
     operation.number, operation.chained =
-      STEP_KINDS[step.kind], step.kind ~= "ravel" and #steps - i or nil
+      SET.steps[step.kind], step.kind ~= "ravel" and #steps - i or nil
     values[-i] = { operation.to, true }
     if is_root then decide(out, operation, instruction.to) end
   end
@@ -270,10 +253,7 @@ function ASSEMBLE.apply(out, instruction)
   local request = third and { out:keep(out.environment.Apply), third, right, left }
   local operation =
     out:operate(opcode, instruction, { right = right, left = left, third = third }, request)
-  operation.number = OPERAND_NUMBERS[callee.name]
-      and callee.kind == "given"
-      and OPERAND_NUMBERS[callee.name]
-    or nil
+  operation.number = callee.index
 end
 
 function ASSEMBLE.operate(out, instruction)
