@@ -44,12 +44,18 @@ programs("a branch", {
   { "∇r←f n|r←0|top:→(n=0)/0|r+←n ⋄ n-←1 ⋄ →top|∇|f 100", "5050" },
   { "∇r←f n|→n⊃a b|a:r←'a' ⋄ →0|b:r←'b'|∇|f¨2 1", "ba" },
   { "∇r←f|r←1|→⍬|r+←1|→99|r←0|∇|f", "2" },
+  { "∇r←f|r←1|→end⊢99|r←2|end:r←3|∇|f", "1" },
+  { "∇r←f|r←1|→end⊢3||r←2 ⋄ →0|end:r←3|∇|f", "2" },
   { "∇r←f|r←1|→⎕LC+2|r←0|r+←1|∇|f", "2" },
   { "∇r←f|r←here|here:|∇|f", "2" },
   { "∇r←f|r←1|⍎'→end'|r←0|end:|∇|f", "1" },
   { "∇r←f|r←1|:GoTo end|r←0|end:|∇|f", "1" },
   { "∇r←f|:For r :In ⍳9|→(r=4)/out|:End|out:|∇|f", "4" },
   { "∇r←f|r←1|:Return|r←2|∇|f", "1" },
+  { "∇f|→in|:With ⎕NS''|in:⍎'1'|:End|∇|f", fails = "→ cannot enter :With\nf[3]" },
+  { "∇r←f|:Trap 2|→in|:With ⎕NS''|in:r←1|:End|:Else|r←⎕EN|:End|∇|f", "2" },
+  { "∇f|→in|:Trap 0|in:1|:End|2|∇|f", fails = "→ cannot enter :Trap or :Try\nf[3]" },
+  { "∇r←f;s|s←⎕NS''|:With s|n←0|top:n+←1|→(n<3)/top|:End|r←s.n|∇|f", "3" },
   { "∇f|a:a←1|∇|f", fails = "a is a label" },
   { "∇f|→2 2⍴1|∇|f", fails = "RANK ERROR" },
   { "∇f|→1.5|∇|f", fails = "DOMAIN ERROR" },
@@ -138,6 +144,15 @@ describe("a traditional function", function()
     local workspace = apl.new { output = function(text) shown[#shown + 1] = text end }
     workspace "∇f\n1+1\nv←3\n'end'\n∇\nf"()
     assert.same({ "2\n", "end\n" }, shown)
+  end)
+
+  it("folds its output at ⎕PW, stray bytes and all", function()
+    local shown
+    local workspace = apl.new { output = function(text) shown = text end }
+    workspace "∇f x;⎕PW\n⎕PW←42\nx\n∇\nf ⍵"(("é"):rep(44))
+    assert.equal(("é"):rep(42) .. "\n      éé\n", shown)
+    workspace "f ⍵" "\x80a"
+    assert.equal("\x80a\n", shown)
   end)
 
   it("calls Lua and is called by it, and keeps its locals while it yields", function()

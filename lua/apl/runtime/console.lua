@@ -17,7 +17,8 @@ local function folded(text, width)
   repeat
     local is_done = true
     for i, rest in ipairs(rests) do
-      local cut = utf8.offset(rest, width - margin + 1) or #rest + 1
+      -- A stray byte at the start would stop utf8.offset, so the count begins at a blank.
+      local cut = (utf8.offset(" " .. rest, width - margin + 2) or #rest + 2) - 1
       output[#output + 1], rests[i] = (" "):rep(margin) .. rest:sub(1, cut - 1), rest:sub(cut)
       is_done = is_done and rests[i] == ""
     end

@@ -54,7 +54,11 @@ function lines.begin(out, step)
   if line == state.line then return end
   local label = label_of(out, line)
   state.line, state.placed[#state.placed + 1], label.region = line, line, out.region
+  label.position = step.position
   out:mark(label)
+  if out.scope ~= ir.GIVEN.scope then
+    out:fail_if_empty(out.scope, errors.SYNTAX, "→ cannot enter :With", step.position)
+  end
 end
 
 --- Whether a jump from inside one region may go to a label.
@@ -82,7 +86,8 @@ end
 ---@param likely integer[] lines that have labels
 function lines.go_to(out, line, likely)
   local state = out.lines --[[@as apl.Lines]]
-  if line.kind == "constant" and may_jump_directly(out) and (line.value == 0 or likely[1]) then
+  local is_label = line.kind == "constant" and (line.value == 0 or line.value == likely[1])
+  if is_label and may_jump_directly(out) then
     return out:jump(line.value == 0 and state.exit or label_of(out, line.value))
   end
   out:only_if(line, nil, function()
@@ -112,10 +117,8 @@ function lines.search(out)
       if label.region == out.region then
         out:only_if(state.target, number, function() out:jump(label) end)
       elseif not can_reach(out.region, label) then
-        out:only_if(state.target, number, function()
-          local cause = ir.constant "→ cannot enter :Trap or :Try"
-          out:perform(state.position, "Fail", ir.constant(errors.SYNTAX), cause)
-        end)
+        local cause, position = "→ cannot enter :Trap or :Try", label.position or 1
+        out:only_if(state.target, number, function() out:fail(errors.SYNTAX, cause, position) end)
       end
     end
     previous = line
