@@ -171,9 +171,14 @@ return function(workspace)
   ---@return integer?, string?, string?
   local function named_fields(list)
     local fields = {}
-    if not select(3, engine.measure(engine.item(list, 1))) then list = runtime.Enclose(list) end
+    local _, count, boxed = engine.measure(list)
+    local is_one_pair = count == 2 and boxed and not select(3, engine.measure(engine.item(list, 1)))
+    if is_one_pair then list = runtime.Enclose(list) end
     for i = 1, select(2, engine.measure(list)) do
       local pair = engine.item(list, i)
+      if select(2, engine.measure(pair)) ~= 2 then
+        errors.raise(errors.LENGTH, "each field of ⎕SIGNAL must be a name and a value")
+      end
       fields[workspace.text(engine.item(pair, 1), "a field's name")] = engine.item(pair, 2)
     end
     local function text(name) return fields[name] and workspace.text(fields[name], name) end
