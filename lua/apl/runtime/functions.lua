@@ -89,7 +89,7 @@ return function(workspace)
   ---@param row apl.Row
   ---@return function
   local function from_module(row)
-    local run = require("apl.system." .. row.module)[row.name]
+    local run = require "apl.system.rows"(row)
     local function f(first, second, scope) return run(workspace, first, second, nil, scope) end
     if row.role:find "operator" then
       forms[f] = { class = row.role:match "[a-z]+", row = row }

@@ -5,6 +5,7 @@
 --- a last argument with the value of every option. Without ⍠ it gets none, and uses `defaults`.
 
 local errors = require "apl.errors"
+local load_row = require "apl.system.rows"
 
 ---@class apl.Option
 ---@field default any
@@ -168,8 +169,7 @@ local function variant_of(workspace, f)
   local form = workspace.forms[f] or {}
   local row = form.entry and (form.entry.monadic or form.entry.dyadic)
   if not (row and row.module) then return form.variant end
-  local module = require("apl.system." .. row.module)
-  local options, run = (module.options or {})[row.name], module[row.name]
+  local run, options = load_row(row)
   return options
     and {
       glyph = row.glyph,
