@@ -350,7 +350,9 @@ LOOP_PUT: {
     goto call_in_loop;
   }
   apl_builder *items = &loop->results.items;
-  if (loop->is_each && items->filled > 0 && apl_quick_store(items->array, items->filled, result)) {
+  if (loop->is_each && items->filled > 0 &&
+      (result.tag != APL_TAG_INTEGER || items->array->type != APL_FLOAT) && /* may yet be boxed */
+      apl_quick_store(items->array, items->filled, result)) {
     items->filled++;
     loop->waiting = false;
     at--;
