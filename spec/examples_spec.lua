@@ -9,6 +9,7 @@
 -- script in doc/examples/ states its output in a comment, indented under the line "Prints:".
 
 local shell = require "spec.support.shell"
+local trimmed = require("spec.support.text").trimmed
 
 local NEEDS = {
   ["doc/dyalog.md"] = " #gmp #pcre2",
@@ -17,8 +18,6 @@ local NEEDS = {
   ["doc/system.md"] = " #pcre2",
 }
 local MARK = "=== end of block ==="
-
-local function trimmed(text) return (text:gsub(" +\n", "\n"):gsub("%s+$", "")) end
 
 --- The page's fenced blocks by language, each with its line and the output that follows it.
 local function blocks_of(path)

@@ -3,6 +3,7 @@ local keyboard = require "apl.help.keyboard"
 local rows = require("apl.primitives").rows
 local shell = require "spec.support.shell"
 local topics = require "apl.help.topics"
+local trimmed = require("spec.support.text").trimmed
 
 local function help(topic)
   local lines, real_print = {}, print
@@ -14,8 +15,6 @@ local function help(topic)
 end
 
 local function assert_holds(part, text) assert.matches(part, text, 1, true) end
-
-local function trimmed(text) return (text:gsub(" +\n", "\n"):gsub("%s+$", "")) end
 
 describe("the example of", function()
   for _, row in ipairs(rows) do

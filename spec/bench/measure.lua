@@ -1,4 +1,4 @@
--- Timing a Lua function. The peers' scripts follow the same rule, with the same constants.
+-- Timing a function, by one rule in Lua and in Python. BQN's script uses the same constants.
 
 local now = require("system").monotime
 
@@ -19,5 +19,18 @@ function measure.seconds(job)
   until samples >= measure.LEAST_SAMPLES and now() >= deadline
   return best
 end
+
+measure.PYTHON = ([[
+import time
+def seconds(job):
+    samples, deadline = [], time.perf_counter() + %s
+    while len(samples) < %d or time.perf_counter() < deadline:
+        started, calls, elapsed = time.perf_counter(), 0, 0
+        while elapsed < %s:
+            job()
+            calls, elapsed = calls + 1, time.perf_counter() - started
+        samples.append(elapsed / calls)
+    return min(samples)
+]]):format(measure.BUDGET, measure.LEAST_SAMPLES, measure.SAMPLE)
 
 return measure

@@ -111,19 +111,10 @@ for _, alike in ipairs {
   end
 end
 
-local PRELUDE = ([[
-import time, numpy as np
+local PRELUDE = measure.PYTHON .. [[
+import numpy as np
 np.seterr(all="ignore")
-n = 1000000
-def measure(job):
-    best, samples, deadline = 1e9, 0, time.perf_counter() + %s
-    while samples < %d or time.perf_counter() < deadline:
-        started, calls, elapsed = time.perf_counter(), 0, 0
-        while elapsed < %s:
-            job()
-            calls, elapsed = calls + 1, time.perf_counter() - started
-        best, samples = min(best, elapsed / calls), samples + 1
-    print(best)]]):format(measure.BUDGET, measure.LEAST_SAMPLES, measure.SAMPLE)
+n = 1000000]]
 
 local wanted, chosen = " " .. table.concat(arg, " ") .. " ", {}
 local script, inputs = { PRELUDE }, { num = num }
@@ -133,7 +124,8 @@ for _, input in ipairs(INPUTS) do
 end
 for _, workload in ipairs(WORKLOADS) do
   if #arg == 0 or wanted:find(" " .. workload[1] .. " ", 1, true) then
-    chosen[#chosen + 1], script[#script + 1] = workload, "measure(lambda: (" .. workload[3] .. "))"
+    chosen[#chosen + 1] = workload
+    script[#script + 1] = ("print(seconds(lambda: (%s)))"):format(workload[3])
   end
 end
 

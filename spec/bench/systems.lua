@@ -74,8 +74,8 @@ end
 
 local NUMPY = {
   probe = "-c 'import numpy'",
-  start = [[
-import collections, time, numpy as np
+  start = measure.PYTHON .. [[
+import collections, numpy as np
 from numpy.lib.stride_tricks import sliding_window_view as windows
 def load(name, shape, dtype):
     return np.fromfile("$folder/" + name).astype(dtype).reshape(shape)
@@ -86,14 +86,7 @@ def flat(value):
 def report(name, job):
     numbers = np.asarray(flat(job()), float)
     digest = (numbers * np.sqrt(np.arange(1, numbers.size + 1))).sum()
-    samples, deadline = [], time.monotonic() + $BUDGET
-    while len(samples) < $LEAST_SAMPLES or time.monotonic() < deadline:
-        started, calls, elapsed = time.monotonic(), 0, 0
-        while elapsed < $SAMPLE:
-            job()
-            calls, elapsed = calls + 1, time.monotonic() - started
-        samples.append(elapsed / calls)
-    print(name, min(samples), float(digest))]],
+    print(name, seconds(job), float(digest))]],
   load = function(input, shape)
     return ("load('%s', [%s], '%s')"):format(input[1], shape, input.dtype)
   end,

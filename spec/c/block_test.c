@@ -1,21 +1,15 @@
 /* Holds every loop that copies a block to the definition of a block, item by item: random windows,
  * reversals, transpositions and repetitions, for each item size and both builds of the kernels. */
-#include <stdio.h>
-
+#include "checks.h"
 #include "primitives/structure/block.h"
 
 enum { RANK = 3, ROUNDS = 400, MOST_ITEMS = 60000 };
-
-static int64_t below(uint64_t *seed, int64_t limit) {
-  *seed = *seed * 6364136223846793005U + 1442695040888963407U;
-  return (int64_t)(*seed >> 33) % limit;
-}
 
 static apl_array *random_vector(apl_context *context, uint64_t *seed, apl_type type,
                                 int64_t count) {
   apl_array *vector = apl_new_vector(context, type, count);
   for (int64_t i = 0; i < count; i++)
-    apl_set_integer(vector, i, below(seed, type == APL_BIT ? 2 : 127));
+    apl_set_integer(vector, i, next_below(seed, type == APL_BIT ? 2 : 127));
   return vector;
 }
 
@@ -25,23 +19,24 @@ static void random_block(uint64_t *seed, apl_block_copy *block, int64_t *target_
   static const int64_t longest[] = {1, 4, 4, 20, 70, 300, 5000};
   apl_stride *axes = block->axes;
   do {
-    for (int i = 0; i < RANK; i++) axes[i].length = 1 + below(seed, longest[below(seed, 7)]);
+    for (int i = 0; i < RANK; i++)
+      axes[i].length = 1 + next_below(seed, longest[next_below(seed, 7)]);
   } while (axes[0].length * axes[1].length * axes[2].length > MOST_ITEMS);
-  int64_t turn = below(seed, 2) ? 0 : below(seed, RANK);
+  int64_t turn = next_below(seed, 2) ? 0 : next_below(seed, RANK);
   int64_t target_step = 1;
   int64_t source_step = 1;
-  block->to = below(seed, 2) * below(seed, 70);
-  block->from = below(seed, 2) * below(seed, 70);
+  block->to = next_below(seed, 2) * next_below(seed, 70);
+  block->from = next_below(seed, 2) * next_below(seed, 70);
   *target_count = block->to;
   *source_count = block->from;
   for (int i = RANK; i-- > 0;) {
     axes[i].target = target_step;
-    target_step *= axes[i].length + below(seed, 5) / 3;
+    target_step *= axes[i].length + next_below(seed, 5) / 3;
     apl_stride *axis = &axes[(i + turn) % RANK];
-    int64_t direction = below(seed, 3) ? 1 : -below(seed, 2);
+    int64_t direction = next_below(seed, 3) ? 1 : -next_below(seed, 2);
     axis->source = direction * source_step;
     if (direction < 0) block->from += (axis->length - 1) * source_step;
-    source_step *= axis->length + below(seed, 5) / 3;
+    source_step *= axis->length + next_below(seed, 5) / 3;
   }
   *target_count += target_step;
   *source_count += source_step;

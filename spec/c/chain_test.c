@@ -1,27 +1,15 @@
 /* Long chains of floats, which run as routines, and chains of characters: each gives bit for bit
  * what its steps give one at a time, in both builds of the kernels. */
-#include <math.h>
-#include <stdio.h>
-#include <stdlib.h>
-
-#include "array/items.h"
-#include "primitives/fusion/chain.h"
-#include "primitives/reduce/reduce.h"
+#include "chains.h"
 #include "primitives/scalar/plan.h"
-#include "primitives/scalar/scalar.h"
-#include "primitives/system/system.h"
 
-#define COUNT(list) ((int)(sizeof(list) / sizeof *(list)))
-#define ONE_OF(list) ((list)[below(COUNT(list))])
+#define ONE_OF(list) ((list)[below(COUNT_OF(list))])
 
 enum { SCALAR_LEAVES = 3, LEAVES = 9 };
 
 static uint64_t state;
 
-static int below(int limit) {
-  state = state * 6364136223846793005U + 1442695040888963407U;
-  return (int)((state >> 33) % (uint64_t)limit);
-}
+static int below(int limit) { return (int)next_below(&state, limit); }
 
 static apl_array *random_leaf(apl_context *context, apl_type type, int rank, int64_t count) {
   static const double edges[] = {0, -0.0, 0.5, 2, -1, 1 - 4e-15, 1e300, NAN, INFINITY};
@@ -73,22 +61,6 @@ static apl_chain random_chain(void) {
   return chain;
 }
 
-static apl_array *step_by_step(apl_context *context, const apl_chain *chain, apl_array **values,
-                               int *failed_step) {
-  apl_array *result = NULL;
-  for (*failed_step = 0; *failed_step < chain->step_count; ++*failed_step) {
-    const apl_chain_step *step = &chain->steps[*failed_step];
-    result = values[APL_CHAIN_LEAVES + *failed_step] =
-        step->unicode ? apl_unicode_convert(context, values[step->right])
-                      : apl_scalar(context, step->op, values[step->left], values[step->right]);
-    if (!result) break;
-  }
-  result = result && chain->reduction ? apl_reduce_scalar(context, chain->reduction, result, 0)
-                                      : apl_retain(result);
-  for (int i = 0; i < *failed_step; i++) apl_release(values[APL_CHAIN_LEAVES + i]);
-  return result;
-}
-
 static bool same_item(const apl_array *left, const apl_array *right, int64_t i) {
   if (apl_is_char_type(left->type)) return apl_get_char(left, i) == apl_get_char(right, i);
   if (apl_is_integer_type(left->type)) return apl_get_integer(left, i) == apl_get_integer(right, i);
@@ -121,7 +93,7 @@ static int64_t random_count(void) {
 
 static bool floats_agree(apl_context *context) {
   static const apl_type types[] = {APL_BIT, APL_INT8, APL_INT16, APL_INT32, APL_INT64};
-  apl_array *values[APL_CHAIN_LEAVES + APL_CHAIN_STEPS] = {apl_float(context, 0.5)};
+  apl_array *values[LEAVES] = {apl_float(context, 0.5)};
   int64_t count = random_count();
   for (int i = 1; i < LEAVES; i++)
     values[i] =
@@ -132,7 +104,7 @@ static bool floats_agree(apl_context *context) {
 
 /* Each term is a constant or an array, and the variable sometimes changes. */
 static bool polynomials_agree(apl_context *context) {
-  apl_array *values[APL_CHAIN_LEAVES + APL_CHAIN_STEPS];
+  apl_array *values[LEAVES];
   int64_t count = random_count();
   for (int i = 0; i < LEAVES; i++)
     values[i] = random_leaf(context, APL_FLOAT, i >= SCALAR_LEAVES, count);
@@ -154,10 +126,9 @@ static bool texts_agree(apl_context *context) {
   static const apl_type types[] = {APL_BIT, APL_INT8, APL_INT16, APL_INT64, APL_FLOAT};
   enum { TEXT, OTHER, NUMBERS, STEP = APL_CHAIN_LEAVES };
   int64_t count = random_count();
-  apl_array *values[APL_CHAIN_LEAVES + APL_CHAIN_STEPS] = {
-      random_leaf(context, APL_CHAR8 + below(2), 1, count),
-      random_leaf(context, APL_CHAR8 + below(2), below(2), count),
-      random_leaf(context, ONE_OF(types), below(2), count)};
+  apl_array *values[LEAVES] = {random_leaf(context, APL_CHAR8 + below(2), 1, count),
+                               random_leaf(context, APL_CHAR8 + below(2), below(2), count),
+                               random_leaf(context, ONE_OF(types), below(2), count)};
   apl_chain chain = {
       .leaf_count = 3,
       .step_count = 4 + below(2),

@@ -15,8 +15,24 @@
 #define require(condition, ...)                                                                    \
   ((condition) ? (void)0 : (fprintf(stderr, __VA_ARGS__), fputc('\n', stderr), abort()))
 
+#define COUNT_OF(list) ((int)(sizeof(list) / sizeof *(list)))
+
 /* The exit status of a test of a library that this build lacks. */
 enum { SKIPPED = 77 };
+
+/* A number below `limit`, which is at most 2^31, from a sequence that is the same everywhere. */
+static inline int64_t next_below(uint64_t *state, int64_t limit) {
+  *state = *state * 6364136223846793005U + 1442695040888963407U;
+  return (int64_t)(*state >> 33) % limit;
+}
+
+/* An allocator that counts `user` down, and fails when that makes it 0. */
+static inline void *fail_in_turn(void *user, void *block, size_t old_size, size_t new_size) {
+  int *until_failure = user;
+  (void)old_size;
+  free(block);
+  return new_size == 0 || --*until_failure == 0 ? NULL : malloc(new_size);
+}
 
 /* Whether the error says only that the work was given too little time or room. */
 static inline bool ran_out(apl_error error) {

@@ -4,14 +4,6 @@
 #include "json/export.h"
 #include "json/values.h"
 
-static void *allocate(void *user, void *block, size_t old_size, size_t new_size) {
-  (void)old_size;
-  int *until_failure = user;
-  if (new_size > 0) return --*until_failure == 0 ? NULL : malloc(new_size);
-  free(block);
-  return NULL;
-}
-
 static apl_array *text(apl_context *context, const char *bytes) {
   return apl_from_utf8(context, bytes, strlen(bytes));
 }
@@ -54,7 +46,7 @@ static apl_array *conversion(apl_context *context) {
 int main(void) {
   apl_array *(*const jobs[])(apl_context *) = {copy_json, report, timestamps, conversion};
   int until_failure = 0;
-  apl_context *context = apl_open(allocate, &until_failure, 0);
+  apl_context *context = apl_open(fail_in_turn, &until_failure, 0);
   for (int job = 0; job < (int)(sizeof jobs / sizeof *jobs); job++) {
     for (int failing = 1, done = 0; !done; failing++) {
       until_failure = failing;

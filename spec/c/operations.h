@@ -14,8 +14,6 @@
 #include "primitives/select/select.h"
 #include "primitives/structure/structure.h"
 
-#define COUNT_OF(list) ((int)(sizeof(list) / sizeof *(list)))
-
 /* ---- Functions ---- */
 
 typedef struct form_syntax {

@@ -7,18 +7,11 @@
  *
  * An argument gives the number of rounds, for a longer run. */
 #include <float.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
 
-#include "array/shape.h"
+#include "chains.h"
 #include "numbers/number.h"
-#include "primitives/fusion/chain.h"
-#include "primitives/reduce/reduce.h"
-#include "primitives/scalar/scalar.h"
 
-#define COUNT(list) ((int)(sizeof(list) / sizeof *(list)))
-#define ONE_OF(test, list) ((list)[below(test, COUNT(list))])
+#define ONE_OF(test, list) ((list)[below(test, COUNT_OF(list))])
 
 typedef struct test {
   apl_context *context;
@@ -102,14 +95,10 @@ static void random_settings(test *test) {
 
 /* ---- Comparing ---- */
 
-static bool same_part(double left, double right) {
-  return left == right || (isnan(left) && isnan(right));
-}
-
 static bool same_number(apl_number left, apl_number right) {
   if (apl_wider_kind(left, right) == APL_NUMBER_INTEGER) return left.integer == right.integer;
-  return same_part(creal(apl_complex_value(left)), creal(apl_complex_value(right))) &&
-         same_part(cimag(apl_complex_value(left)), cimag(apl_complex_value(right)));
+  return same_real(creal(apl_complex_value(left)), creal(apl_complex_value(right))) &&
+         same_real(cimag(apl_complex_value(left)), cimag(apl_complex_value(right)));
 }
 
 static bool same_array(const apl_array *left, const apl_array *right) {
@@ -214,27 +203,6 @@ static apl_chain random_chain(test *test) {
   return chain;
 }
 
-static apl_array *run_unfused(apl_context *context, const apl_chain *chain,
-                              apl_array *const *leaves, int *failed_step) {
-  apl_array *values[APL_CHAIN_LEAVES + APL_CHAIN_STEPS] = {0};
-  memcpy(values, leaves, LEAVES * sizeof *leaves);
-  apl_array *result = NULL;
-  for (*failed_step = 0; *failed_step < chain->step_count; ++*failed_step) {
-    const apl_chain_step *step = &chain->steps[*failed_step];
-    result = values[APL_CHAIN_LEAVES + *failed_step] =
-        (step->outer ? apl_scalar_outer : apl_scalar)(context, step->op, values[step->left],
-                                                      values[step->right]);
-    if (!result) break;
-  }
-  if (result && chain->reduction)
-    result = apl_reduce_scalar(context, chain->reduction, result,
-                               chain->first_axis || result->rank == 0 ? 0 : result->rank - 1);
-  else
-    apl_retain(result);
-  for (int i = 0; i < chain->step_count; i++) apl_release(values[APL_CHAIN_LEAVES + i]);
-  return result;
-}
-
 /* The last bits of these may differ between the builds of the kernels. */
 static bool is_transcendental(const apl_chain *chain) {
   for (int i = 0; i < chain->step_count; i++) {
@@ -265,7 +233,7 @@ static void test_chain(test *test) {
   context->avx2 = avx2 && is_transcendental(&chain);
   apl_set_threads(context, 1);
   int expected_step = 0;
-  apl_array *expected = run_unfused(context, &chain, leaves, &expected_step);
+  apl_array *expected = step_by_step(context, &chain, leaves, &expected_step);
   char message[APL_MESSAGE_SIZE];
   memcpy(message, context->message, sizeof message);
   context->message[0] = '\0';

@@ -9,14 +9,9 @@
 #include "primitives/short/making.h"
 #include "primitives/structure/structure.h"
 
-#define COUNT(list) ((int64_t)(sizeof(list) / sizeof *(list)))
-
 static uint64_t state = 1;
 
-static int64_t below(int64_t limit) {
-  state = state * 6364136223846793005U + 1442695040888963407U;
-  return (int64_t)((state >> 33) % (uint64_t)limit);
-}
+static int64_t below(int64_t limit) { return next_below(&state, limit); }
 
 static void *noisy_allocator(void *user, void *block, size_t old_size, size_t size) {
   (void)user, (void)old_size;
@@ -29,7 +24,7 @@ static void *noisy_allocator(void *user, void *block, size_t old_size, size_t si
 
 static int64_t some_length(void) {
   static const int64_t edges[] = {16, 32, 40, 64, 126, 128, 144, 256, 512, APL_SHORT};
-  return below(3) ? below(11) : edges[below(COUNT(edges))] - 1 + below(3);
+  return below(3) ? below(11) : edges[below(COUNT_OF(edges))] - 1 + below(3);
 }
 
 static apl_array *some_array(apl_context *context, apl_type type, int rank, const int64_t *shape);
@@ -54,7 +49,7 @@ static void fill_item(apl_context *context, apl_array *array, int64_t index, int
     double special = below(2) ? INFINITY : NAN;
     apl_set_integer(array, index, 0);
     *(double *)apl_item_address(array, index) = style == 3  ? (double)(below(99) - 20) / 7
-                                                : below(20) ? floats[below(COUNT(floats))]
+                                                : below(20) ? floats[below(COUNT_OF(floats))]
                                                             : special;
   } else {
     int64_t greatest = INT64_MAX >> (64 - 8 * apl_item_size(array->type));
@@ -202,7 +197,7 @@ static void try_functions(apl_context *context, int rounds) {
                                          {"∨", "∧"}, {"⌊", "+"}, {"⌈", "+"}, {"-", "⌈"}};
   static const apl_form monadic_forms[] = {APL_FORM_REDUCE, APL_FORM_REDUCE_FIRST, APL_FORM_SCAN};
   static const apl_form dyadic_forms[] = {APL_FORM_REDUCE, APL_FORM_OUTER, APL_FORM_RANK};
-  for (int i = 0; i < COUNT(scalars); i++) {
+  for (int i = 0; i < COUNT_OF(scalars); i++) {
     try_function(context, scalars[i], primitive(context, scalars[i]), false, rounds);
     try_function(context, scalars[i], primitive(context, scalars[i]), true, 4 * rounds);
     for (int k = 0; k < 3; k++) {
@@ -212,7 +207,7 @@ static void try_functions(apl_context *context, int rounds) {
                    rounds / 2);
     }
   }
-  for (int i = 0; i < COUNT(others); i++) {
+  for (int i = 0; i < COUNT_OF(others); i++) {
     for (int dyadic = 0; dyadic < 2; dyadic++) {
       try_function(context, others[i], primitive(context, others[i]), dyadic, 3 * rounds);
       try_function(context, others[i], derived(context, APL_FORM_EACH, others[i], NULL), dyadic,
@@ -220,7 +215,7 @@ static void try_functions(apl_context *context, int rounds) {
     }
   }
   try_function(context, ",", derived(context, APL_FORM_REDUCE, ",", NULL), false, rounds);
-  for (int i = 0; i < COUNT(pairs); i++)
+  for (int i = 0; i < COUNT_OF(pairs); i++)
     try_function(context, pairs[i][1], derived(context, APL_FORM_INNER, pairs[i][0], pairs[i][1]),
                  true, 3 * rounds);
 }
@@ -337,7 +332,7 @@ static void try_serving(apl_context *context, int64_t count, bool served) {
                           apl_short_index_of(context, items, one),
                           apl_short_membership(context, items, one),
                           apl_short_sift(context, items, one, true)};
-  for (int i = 0; i < COUNT(results); i++) {
+  for (int i = 0; i < COUNT_OF(results); i++) {
     require((results[i] != NULL) == served, "way %d is wrong to take %lld items", i,
             (long long)count);
     apl_release(results[i]);

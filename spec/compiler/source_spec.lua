@@ -1,16 +1,7 @@
 local apl = require "apl"
+local utf16 = require("spec.support.text").utf16
 
 local PROGRAM = "f←{\n\t⍵+1 ⍝ 𝕩\n}\nf 41\n"
-
-local function utf16(text, order)
-  return (
-    text:gsub(utf8.charpattern, function(character)
-      local point = utf8.codepoint(character)
-      if point < 0x10000 then return string.pack(order .. "I2", point) end
-      return string.pack(order .. "I2I2", 0xD7C0 + (point >> 10), 0xDC00 | point & 0x3FF)
-    end)
-  )
-end
 
 describe("source as people save it", function()
   for form, text in pairs {

@@ -10,9 +10,8 @@
  * For a long run, give it -max_len=160 -len_control=0 -rss_limit_mb=4096.
  *
  * APL_FUZZ_TRACE=1 in the environment prints each call and its results. */
+#include "../c/chains.h"
 #include "arrays.h"
-#include "primitives/reduce/reduce.h"
-#include "primitives/scalar/scalar.h"
 
 enum { BYTES_AN_ITEM = 100, FEW_ITEMS = 5000, MOST_ITEMS = 320000, LEVELS = 3, MOST_LEAVES = 4 };
 enum { LONG_INPUT = 128 }; /* large calls are slow, so a short -max_len leaves them out */
@@ -185,26 +184,9 @@ static apl_array *call_function(trial *trial) {
   return result;
 }
 
-static apl_array *step_by_step(apl_context *context, const apl_chain *chain, apl_array **values) {
-  apl_array *result = NULL;
-  for (int i = 0; i < chain->step_count && (i == 0 || result); i++) {
-    apl_chain_step step = chain->steps[i];
-    apl_array *left = step.op >= APL_ADD ? values[step.left] : NULL;
-    result = values[APL_CHAIN_LEAVES + i] =
-        (step.outer ? apl_scalar_outer : apl_scalar)(context, step.op, left, values[step.right]);
-  }
-  if (result && chain->reduction)
-    result = apl_reduce_scalar(context, chain->reduction, result,
-                               chain->first_axis ? 0 : (int)apl_max(result->rank - 1, 0));
-  else
-    apl_retain(result);
-  for (int i = 0; i < chain->step_count; i++) apl_release(values[APL_CHAIN_LEAVES + i]);
-  return result;
-}
-
 static apl_array *call_chain(trial *trial) {
   source *source = &trial->source;
-  apl_array *values[APL_CHAIN_LEAVES + APL_CHAIN_STEPS] = {NULL};
+  apl_array *values[MOST_LEAVES] = {NULL};
   apl_chain chain = {.leaf_count = 1 + draw(source, MOST_LEAVES)};
   chain.step_count = trial->primitive_count = 1 + draw(source, 6);
   for (int i = 0; i < chain.step_count; i++) {
@@ -230,7 +212,7 @@ static apl_array *call_chain(trial *trial) {
   for (int i = 0; i < chain.leaf_count; i++) values[i] = draw_argument(trial, values[0]);
   int failed_step = 0;
   start_clock(trial);
-  if (trial->variation == PLAIN) return step_by_step(source->context, &chain, values);
+  if (trial->variation == PLAIN) return step_by_step(source->context, &chain, values, &failed_step);
   unsigned spare = trial->variation == SAME ? (1U << chain.leaf_count) - 1 : 0;
   return apl_run_chain(source->context, &chain, values, spare, &failed_step);
 }

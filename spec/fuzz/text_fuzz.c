@@ -8,13 +8,6 @@
 
 enum { MEMORY_LIMIT = 16 << 20, RECIPE_BYTES = 4 };
 
-static void *allocate(void *user, void *block, size_t old_size, size_t new_size) {
-  int *until_failure = user;
-  (void)old_size;
-  free(block);
-  return new_size == 0 || --*until_failure == 0 ? NULL : malloc(new_size);
-}
-
 static void check_encoding(apl_context *context, apl_array *bytes, uint8_t recipe) {
   apl_code_page page = {.unit = 1 << recipe % 3, .big_endian = recipe & 64};
   apl_line_end newline = 0;
@@ -89,7 +82,7 @@ static void check_search(apl_context *context, apl_array *text, const uint8_t *r
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   if (size < RECIPE_BYTES) return 0;
   int until_failure = data[3] < 128 ? 2 + data[3] : 0;
-  apl_context *context = apl_open(allocate, &until_failure, MEMORY_LIMIT);
+  apl_context *context = apl_open(fail_in_turn, &until_failure, MEMORY_LIMIT);
   apl_set_deadline(context, 0.2);
   int64_t count = (int64_t)size - RECIPE_BYTES;
   apl_array *bytes = apl_from_data(context, APL_CHAR8, 1, &count, data + RECIPE_BYTES);

@@ -1,12 +1,7 @@
 local apl = require "apl"
+local fails = require "spec.support.fails"
 
 local domain = apl.domain
-
-local function fails(text, f, ...)
-  local succeeded, message = pcall(f, ...)
-  assert.is_false(succeeded, "no error")
-  assert.matches(text, message, 1, true)
-end
 
 local function constant(value)
   return function() return value end

@@ -1,4 +1,5 @@
 local apl = require "apl"
+local fails = require "spec.support.fails"
 
 local function counter(last)
   local count = 0
@@ -13,12 +14,6 @@ local function upto(last) return apl.stream(counter(last)) end
 local function over(list)
   local next_index = counter(#list)
   return apl.stream(function() return list[next_index()] end)
-end
-
-local function fails(text, f, ...)
-  local succeeded, message = pcall(f, ...)
-  assert.is_false(succeeded, "no error")
-  assert.matches(text, message, 1, true)
 end
 
 --- An endless stream, and a record of how far it was read and how often it was closed.

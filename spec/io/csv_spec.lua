@@ -2,6 +2,7 @@ local apl = require "apl"
 local files = require "apl.io"
 local properties = require "spec.support.properties"
 local shell = require "spec.support.shell"
+local utf16 = require("spec.support.text").utf16
 
 local scratch = require "spec.support.scratch"()
 
@@ -17,14 +18,6 @@ end
 local function assert_table(source, columns)
   local actual = contents(columns)
   assert(apl(source)() == actual, "got\n" .. tostring(actual))
-end
-
-local function utf16(text, order)
-  return (text:gsub(utf8.charpattern, function(character)
-    local code = utf8.codepoint(character)
-    if code < 0x10000 then return string.pack(order .. "I2", code) end
-    return string.pack(order .. "I2I2", 0xd7c0 + (code >> 10), 0xdc00 + code % 1024)
-  end))
 end
 
 describe("read_csv gives the same table", function()

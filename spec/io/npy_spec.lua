@@ -1,5 +1,6 @@
 local apl = require "apl"
 local files = require "apl.io"
+local run_python = require "spec.support.python"
 
 local scratch = require "spec.support.scratch"()
 
@@ -76,13 +77,7 @@ end)
 
 describe("NumPy #numpy", function()
   local function python(script)
-    local path = scratch.file("script.py", "import numpy as np\n" .. script)
-    for _, program in ipairs { "/usr/bin/python3", "python3" } do
-      if os.execute(("%s -c 'import numpy' 2>/dev/null"):format(program)) then
-        return assert(os.execute(("cd '%s' && %s '%s'"):format(scratch.folder, program, path)))
-      end
-    end
-    error "no Python with NumPy was found"
+    run_python("-", { input = "import numpy as np\n" .. script, folder = scratch.folder })
   end
 
   it("agrees on every type, byte order and memory order", function()

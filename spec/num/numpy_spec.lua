@@ -3,7 +3,7 @@
 local apl = require "apl"
 local families = require "apl.num.functions"
 local is_array = require("apl_core").is_array
-local python = require "spec.num.python"
+local python = require "spec.support.python"
 
 -- Only those with kernels of their own are worth a second run, on the portable ones.
 local TAGS = { operators = "", where = "", round = "", fft = "", ifft = "" }

@@ -1,7 +1,7 @@
 -- In each row of the tutorial's table, APL, apl.num and library mode give what NumPy gives.
 
 local apl = require "apl"
-local python = require "spec.num.python"
+local python = require "spec.support.python"
 
 local INPUTS = {
   n = "2",
@@ -44,7 +44,7 @@ describe("the tutorial's table #numpy #blas #once", function()
   })
 
   it("is true", function()
-    local answers = python("-", table.concat(script, "\n")):gmatch "[^\n]+"
+    local answers = python("-", { input = table.concat(script, "\n") }):gmatch "[^\n]+"
     assert.is_true(#cases > 30)
     for _, case in ipairs(cases) do
       local shape, items = load(answers())()

@@ -134,13 +134,14 @@ describe("every wrong type #once", function()
     end,
     ["the options of new"] = function(value)
       local options = "globals memory seconds output threads strings numbers precision writable"
+        .. " files machine"
       for option in options:gmatch "%a+" do
         assert(not complaint(function() return apl.new { [option] = value } "a" end), option)
       end
     end,
     ["the control variables"] = function(value)
       local own = apl.new()
-      for control in ("_rct _act _format _strictness _threads"):gmatch "%S+" do
+      for control in ("_rct _act _format _strictness _threads _files"):gmatch "%S+" do
         assert(not complaint(function() own[control] = value end), control)
       end
     end,

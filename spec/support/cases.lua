@@ -6,15 +6,13 @@
 local apl = require "apl"
 local assert = require "luassert"
 local busted = require "busted"
-
-local function trimmed(text) return (text:gsub(" +\n", "\n"):gsub("[ \n]+$", "")) end
+local fails = require "spec.support.fails"
+local trimmed = require("spec.support.text").trimmed
 
 local function check(case, options)
   local workspace = apl.new(options)
   if case.fails then
-    local ok, message = pcall(function() return workspace(case[1])() end)
-    assert.is_false(ok, "no error")
-    assert.is_truthy(tostring(message):find(case.fails, 1, true), message)
+    fails(case.fails, function() return workspace(case[1])() end)
   elseif case.is then
     workspace "got∆←⍎⍵"(case[1])
     workspace "want∆←⍎⍵"(case.is)

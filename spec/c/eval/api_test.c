@@ -1,5 +1,4 @@
-/* apl_eval.h, as its comments promise. spec/eval_spec.lua tries the built libraries, and pyarrow.
- */
+/* apl_eval.h, as its comments promise. install_spec.lua tries the built libraries. */
 #include "batch.h"
 
 static apl_workspace *workspace;
