@@ -81,6 +81,12 @@ cases("the value of digits", {
   { "2⊥(1 0)1", fails = "DOMAIN ERROR" },
 })
 
+cases("⎕DCT plays no part #gmp", {
+  { "⎕FR←1287 ⋄ ⊃0 1⊤3-1E¯30", "2" },
+  { "⎕FR←1287 ⋄ ⎕DCT←0 ⋄ ⌹3 3⍴(⍳9)÷7", fails = "the matrix is singular" },
+  { "⎕FR←1287 ⋄ ⎕DCT←1E¯10 ⋄ ⊃⌹2 2⍴1 1 1,1+1E¯12", "1E12" },
+})
+
 cases("inverses", {
   { "2⊥⍣¯1⊢8", "1 0 0 0" },
   { "10⊥⍣¯1⊢999 5", is = "3 2⍴9 0 9 0 9 5" },

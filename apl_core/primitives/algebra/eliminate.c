@@ -33,7 +33,7 @@ static apl_array *outweighs_rounding(apl_context *context, apl_array *magnitude,
   apl_settings before = context->settings;
   context->settings.tolerance =
       ldexp(1e-15, (int)apl_min(apl_max(before.precision - 53, 0) / 4, 24));
-  context->settings.library = false;
+  context->settings.library = context->settings.decimal = false;
   apl_array *differs = apl_combine(context, APL_NOT_EQUAL, sum, original);
   context->settings = before;
   return differs;

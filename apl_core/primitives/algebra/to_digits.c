@@ -150,6 +150,7 @@ static apl_array *by_cells(apl_context *context, apl_array *left, apl_array *rig
   apl_array *cells = result ? apl_new_vector(context, APL_BOXED, left->count) : NULL;
   apl_settings before = context->settings;
   context->settings.tolerance = context->settings.absolute_tolerance = 0;
+  context->settings.decimal = false;
   bool sound = cells != NULL;
   for (int64_t system = 0; sound && system < left->count / apl_major_cell_count(left); system++)
     sound = find_cells(context, left, right, system, cells);
