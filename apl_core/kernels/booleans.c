@@ -100,22 +100,6 @@ KERNEL(logic) {
   return certain;
 }
 
-/* A mask for each of as many low bits as there are lanes. */
-APL_INLINE lanes unpack_masks(int size, uint64_t bits) {
-#ifdef APL_AVX2
-  const lanes bytes = {0, ones(1), 2 * ones(1), 3 * ones(1)};
-  lanes copies = (lanes)_mm256_set1_epi32((int)(uint32_t)bits);
-  if (size == 1) copies = (lanes)_mm256_shuffle_epi8((__m256i)copies, (__m256i)bytes);
-  if (size == 2) copies = (lanes)_mm256_set1_epi16((short)(uint16_t)bits);
-  const lanes word_starts = {0, 8 / size, 16 / size, 24 / size};
-  lanes places = size == 1 ? lane_places(1) : lane_places(size) << word_starts;
-#else
-  lanes copies = (lanes){bits & 0xff, bits >> 8 / size & 0xff} * ones(size);
-  lanes places = lane_places(size);
-#endif
-  return is_equal(size, copies & places, places);
-}
-
 APL_INLINE void widen_to(int size, uint64_t one, char *result, const uint64_t *bits,
                          int64_t count) {
   for (int64_t group = 0; group < count / APL_GROUP; group++) {

@@ -41,10 +41,6 @@ static void convert_whole_bytes(void *restrict target, apl_type target_type, int
   }
 }
 
-static uint64_t little_endian(uint64_t word) {
-  return __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? word : __builtin_bswap64(word);
-}
-
 #ifdef APL_AVX2
 static inline void spread_32_bits(int8_t *bytes, const void *bits) {
   const int64_t each = 0x0101010101010101;
@@ -65,7 +61,7 @@ static void bits_to_bytes(int8_t *bytes, const uint64_t *words, int64_t start, i
     uint64_t bits = words[at >> 6] >> (at & 63);
     if (at % 8 == 0 && i + 8 <= count) {
       uint64_t spread = ((bits & 0xff) * 0x0101010101010101U) & 0x8040201008040201U;
-      spread = little_endian(((spread + 0x7f7f7f7f7f7f7f7fU) >> 7) & 0x0101010101010101U);
+      spread = ((spread + 0x7f7f7f7f7f7f7f7fU) >> 7) & 0x0101010101010101U;
       memcpy(bytes + i, &spread, 8);
       i += 8;
     } else {
@@ -88,7 +84,7 @@ static void bytes_to_bits(uint64_t *words, int64_t start, const int8_t *bytes, i
     uint64_t mask = 1;
     if (at % 8 == 0 && i + 8 <= count) {
       memcpy(&bits, bytes + i, 8);
-      bits = (little_endian(bits) * 0x0102040810204080U) >> 56;
+      bits = (bits * 0x0102040810204080U) >> 56;
       mask = 0xff;
       i += 7;
     }

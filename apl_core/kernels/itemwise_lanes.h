@@ -42,6 +42,20 @@ APL_INLINE lanes load(const void *address) {
 
 APL_INLINE void store(void *address, lanes value) { memcpy(address, &value, sizeof value); }
 
+/* An item in every lane. */
+APL_INLINE lanes broadcast(int size, const void *item) {
+  uint8_t byte = 0;
+  uint16_t half = 0;
+  uint32_t word = 0;
+  uint64_t whole = 0;
+  switch (size) {
+  case 1: return (lanes)((uint8_lanes){0} + *(uint8_t *)memcpy(&byte, item, 1));
+  case 2: return (lanes)((uint16_lanes){0} + *(uint16_t *)memcpy(&half, item, 2));
+  case 4: return (lanes)((uint32_lanes){0} + *(uint32_t *)memcpy(&word, item, 4));
+  default: return (lanes){0} + *(uint64_t *)memcpy(&whole, item, 8);
+  }
+}
+
 /* A word with 1 in each lane. */
 APL_INLINE uint64_t ones(int size) { return ~(uint64_t)0 / (~(uint64_t)0 >> (64 - 8 * size)); }
 
@@ -146,12 +160,27 @@ APL_INLINE float_lanes small_integers_as_floats(lanes value) {
 
 /* In every word, bit i of lane i. */
 APL_INLINE lanes lane_places(int size) {
-  const bool little = __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__;
-  uint64_t word = size == 1   ? (little ? 0x8040201008040201U : 0x0102040810204080U)
-                  : size == 2 ? (little ? 0x0008000400020001U : 0x0001000200040008U)
-                  : size == 4 ? (little ? 0x0000000200000001U : 0x0000000100000002U)
+  uint64_t word = size == 1   ? 0x8040201008040201U
+                  : size == 2 ? 0x0008000400020001U
+                  : size == 4 ? 0x0000000200000001U
                               : 1;
   return (lanes){0} + word;
+}
+
+/* A mask for each of as many low bits as there are lanes. */
+APL_INLINE lanes unpack_masks(int size, uint64_t bits) {
+#ifdef APL_AVX2
+  const lanes bytes = {0, ones(1), 2 * ones(1), 3 * ones(1)};
+  lanes copies = (lanes)_mm256_set1_epi32((int)(uint32_t)bits);
+  if (size == 1) copies = (lanes)_mm256_shuffle_epi8((__m256i)copies, (__m256i)bytes);
+  if (size == 2) copies = (lanes)_mm256_set1_epi16((short)(uint16_t)bits);
+  const lanes word_starts = {0, 8 / size, 16 / size, 24 / size};
+  lanes places = size == 1 ? lane_places(1) : lane_places(size) << word_starts;
+#else
+  lanes copies = (lanes){bits & 0xff, bits >> 8 / size & 0xff} * ones(size);
+  lanes places = lane_places(size);
+#endif
+  return is_equal(size, copies & places, places);
 }
 
 /* One bit for each lane of two masks. */

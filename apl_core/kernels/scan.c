@@ -8,11 +8,7 @@
  *    one piece and a prefix of the next (van Herk's method). Nothing is ever subtracted. */
 #include "kernels/scan.h"
 
-#include <string.h>
-
-#ifdef APL_AVX2
-#include <immintrin.h>
-#endif
+#include "kernels/extreme_lanes.h"
 
 enum { STRETCH = 64 };
 
@@ -50,30 +46,10 @@ static inline int64_t add_by_fours(uint64_t *target, const uint64_t *items, int6
   return i;
 }
 
-static inline __m128i extreme(bool greatest, int size, __m128i left, __m128i right) {
-  if (size == 1) return greatest ? _mm_max_epi8(left, right) : _mm_min_epi8(left, right);
-  if (size == 2) return greatest ? _mm_max_epi16(left, right) : _mm_min_epi16(left, right);
-  return greatest ? _mm_max_epi32(left, right) : _mm_min_epi32(left, right);
-}
-
-/* One stretch of integers. Each item meets the one 1, 2, 4, … before it, or else the first. */
+/* One stretch of integers. */
 APL_INLINE bool extremes_by_vector(bool greatest, int size, char *target, const char *items) {
   if (size > 4) return false;
-  const __m128i places = _mm_setr_epi8(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
-  const __m128i first = places & _mm_set1_epi8((char)(size - 1));
-  const __m128i last = first | _mm_set1_epi8((char)(16 - size));
-  __m128i record = _mm_setzero_si128();
-  memcpy(&record, target - size, (size_t)size);
-  record = _mm_shuffle_epi8(record, first);
-  for (int at = 0; at < STRETCH * size; at += 16) {
-    __m128i totals = _mm_loadu_si128((const void *)(items + at));
-    for (int back = size; back < 16; back *= 2) {
-      __m128i earlier = _mm_max_epi8(_mm_sub_epi8(places, _mm_set1_epi8((char)back)), first);
-      totals = extreme(greatest, size, totals, _mm_shuffle_epi8(totals, earlier));
-    }
-    _mm_storeu_si128((void *)(target + at), extreme(greatest, size, totals, record));
-    record = extreme(greatest, size, _mm_shuffle_epi8(totals, last), record);
-  }
+  running_extremes(greatest, size, target, items, STRETCH, target - size);
   return true;
 }
 #else

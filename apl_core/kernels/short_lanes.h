@@ -6,20 +6,6 @@
 #include "kernels/comparison_lanes.h"
 #include "kernels/short.h"
 
-/* An item in every lane. */
-APL_INLINE lanes broadcast(int size, const void *item) {
-  uint8_t byte = 0;
-  uint16_t half = 0;
-  uint32_t word = 0;
-  uint64_t whole = 0;
-  switch (size) {
-  case 1: return (lanes)((uint8_lanes){0} + *(uint8_t *)memcpy(&byte, item, 1));
-  case 2: return (lanes)((uint16_lanes){0} + *(uint16_t *)memcpy(&half, item, 2));
-  case 4: return (lanes)((uint32_lanes){0} + *(uint32_t *)memcpy(&word, item, 4));
-  default: return (lanes){0} + *(uint64_t *)memcpy(&whole, item, 8);
-  }
-}
-
 /* A mask of the first 1 to VECTOR_BYTES bytes. */
 APL_INLINE lanes first_bytes(int64_t count) {
   static const int64_t edge[8] = {-1, -1, -1, -1};

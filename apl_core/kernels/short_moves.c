@@ -46,31 +46,10 @@ static void widen_64_float(void *target, const void *source, int64_t count) {
   for (int64_t i = 0; i < count; i++) ((double *)target)[i] = (double)((const int64_t *)source)[i];
 }
 
-/* A mask in each lane whose bit is set. */
-APL_INLINE lanes unpack_mask(int size, uint64_t bits) {
-#ifdef APL_AVX2
-  const int64_t each = 0x0101010101010101;
-  lanes places = size == 1   ? lane_places(1)
-                 : size == 2 ? (lanes)_mm256_setr_epi16(1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024,
-                                                        2048, 4096, 8192, 16384, INT16_MIN)
-                 : size == 4 ? (lanes)_mm256_setr_epi32(1, 2, 4, 8, 16, 32, 64, 128)
-                             : (lanes){1, 2, 4, 8};
-  lanes copies = size > 1
-                     ? broadcast(size, &bits)
-                     : (lanes)_mm256_shuffle_epi8((__m256i)broadcast(4, &bits),
-                                                  _mm256_setr_epi64x(0, each, 2 * each, 3 * each));
-#else
-  const lanes places = lane_places(size);
-  const uint64_t used = apl_low_bits(8 / size);
-  lanes copies = (lanes){bits & used, bits >> 8 / size & used} * ones(size);
-#endif
-  return is_equal(size, copies & places, places);
-}
-
 APL_INLINE void widen_bits(int size, lanes one, char *target, const uint64_t *words,
                            int64_t count) {
   for (int64_t i = 0; i < count; i += VECTOR_BYTES / size)
-    store(target + i * size, unpack_mask(size, words[i >> 6] >> (i & 63)) & one);
+    store(target + i * size, unpack_masks(size, words[i >> 6] >> (i & 63)) & one);
 }
 
 #define WIDEN_BITS(name, size, one)                                                                \
@@ -87,12 +66,14 @@ WIDEN_BITS(widen_bits_float, 8, (lanes)every(1))
 /* ---- Rows. What one spills, the next writes over. ---- */
 
 #define WITH_SIZE(template, size, ...)                                                             \
-  switch (size) {                                                                                  \
-  case 1: template(1, __VA_ARGS__); break;                                                         \
-  case 2: template(2, __VA_ARGS__); break;                                                         \
-  case 4: template(4, __VA_ARGS__); break;                                                         \
-  default: template(8, __VA_ARGS__); break;                                                        \
-  }
+  do {                                                                                             \
+    switch (size) {                                                                                \
+    case 1: template(1, __VA_ARGS__); break;                                                       \
+    case 2: template(2, __VA_ARGS__); break;                                                       \
+    case 4: template(4, __VA_ARGS__); break;                                                       \
+    default: template(8, __VA_ARGS__); break;                                                      \
+    }                                                                                              \
+  } while (0)
 
 APL_INLINE lanes reversed(int size, lanes items) {
 #ifdef APL_AVX2
@@ -121,11 +102,12 @@ APL_INLINE void reverse_rows(int size, char *target, const char *source, int64_t
   }
 }
 
-static void reverse(void *target, const void *source, int64_t rows, int64_t width,
-                    size_t size){WITH_SIZE(reverse_rows, size, target, source, rows, width)}
+static void reverse(void *target, const void *source, int64_t rows, int64_t width, size_t size) {
+  WITH_SIZE(reverse_rows, size, target, source, rows, width);
+}
 
 APL_INLINE
-    void spread_rows(int size, char *target, const char *source, int64_t rows, int64_t width) {
+void spread_rows(int size, char *target, const char *source, int64_t rows, int64_t width) {
   const int64_t bytes = width * size;
   for (int64_t row = 0; row < rows; row++, target += bytes) {
     lanes items = broadcast(size, source + row * size);
@@ -133,8 +115,9 @@ APL_INLINE
   }
 }
 
-static void spread(void *target, const void *source, int64_t rows, int64_t width,
-                   size_t size){WITH_SIZE(spread_rows, size, target, source, rows, width)}
+static void spread(void *target, const void *source, int64_t rows, int64_t width, size_t size) {
+  WITH_SIZE(spread_rows, size, target, source, rows, width);
+}
 
 APL_INLINE void count_in(int size, const void *steps, char *target, int64_t first, int64_t count) {
   const int64_t lane_count = VECTOR_BYTES / size;
