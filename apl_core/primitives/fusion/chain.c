@@ -7,9 +7,9 @@
 #include "primitives/fusion/chain.h"
 
 #include "array/shape.h"
+#include "primitives/num/num.h"
 #include "primitives/reduce/fold.h"
 #include "primitives/reduce/reduce.h"
-#include "primitives/scalar/ieee.h"
 #include "primitives/scalar/plan.h"
 #include "primitives/scalar/scalar.h"
 #include "primitives/structure/structure.h"
@@ -32,7 +32,7 @@ static apl_array *apply_step(apl_context *context, const apl_chain_step *step,
   apl_array *left = values[left_of(step)];
   apl_array *right = values[step->right];
   if (step->unicode) return apl_unicode_convert(context, right);
-  if (step->ieee) return apl_scalar_ieee(context, step->op, left, right);
+  if (step->ieee) return apl_num_scalar(context, step->op, left, right);
   if (step->outer) return apl_scalar_outer(context, step->op, left, right);
   return apl_scalar_sparing(context, step->op, left, right, spare);
 }

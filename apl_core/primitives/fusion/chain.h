@@ -18,7 +18,7 @@ typedef struct apl_chain_step {
   uint8_t left, right; /* `left` is unused if `op` is monadic */
   bool outer;          /* left ∘.op right */
   bool unicode;        /* ⎕UCS right, for which `op` is APL_CONJUGATE */
-  bool ieee; /* as apl_scalar_ieee; a chain in which tolerance matters must be run with none */
+  bool ieee; /* as apl_num_scalar; a chain in which tolerance matters must be run with none */
 } apl_chain_step;
 
 /* The steps are in the order of evaluation. The last is the result, or what is reduced; with no

@@ -20,7 +20,8 @@ apl_array *apl_broadcast(apl_context *context, apl_scalar_op op, apl_array *left
 
 /* ---- scalar.c ---- */
 
-/* apl_scalar_ieee, with broadcasting, and for any array. */
+/* As apl_scalar in library mode, with no tolerance. Outside their real domains, ⍟ *∘0.5 ¯1○ and ¯2○
+ * of real numbers give NaN, and ⍟0 is ¯∞. */
 apl_array *apl_num_scalar(apl_context *context, apl_scalar_op op, apl_array *left,
                           apl_array *right);
 

@@ -80,12 +80,7 @@ apl_array *apl_narrow_to_reals(apl_context *context, apl_array *array) {
     if (cimag(apl_get_complex(array, i)) != 0) return apl_retain(array);
     if (!apl_poll(context, 2)) return NULL;
   }
-  apl_array *reals = apl_new(context, APL_FLOAT, array->rank, array->shape);
-  for (int64_t i = 0; reals && i < array->count; i++) {
-    ((double *)reals->data)[i] = creal(apl_get_complex(array, i));
-    if (!apl_poll(context, 2)) return apl_abandon(reals);
-  }
-  return reals;
+  return apl_convert(context, array, APL_FLOAT);
 }
 
 /* The items of a vector are disclosed, so that the total can be updated in place. */
