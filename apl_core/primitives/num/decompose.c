@@ -3,11 +3,13 @@
  * stopped, so under a time limit it is started only if an estimate says that it will end. */
 #include "primitives/num/decompose.h"
 
+#include <float.h>
 #include <limits.h>
 #include <math.h>
 #include <string.h>
 
 #include "array/items.h"
+#include "kernels/matrix.h"
 #include "primitives/algebra/factor.h"
 #include "primitives/reduce/blas.h"
 #include "primitives/reduce/cells.h"
@@ -90,13 +92,14 @@ static apl_array *copy_out(call *job, apl_array *matrix) {
 
 static int height_of(const apl_array *transposed) { return (int)apl_max(transposed->shape[1], 1); }
 
-/* `steps` is a few times the nanoseconds that a cube of side 1 takes. */
-static bool can_afford(call *job, double steps) {
+/* A routine's time grows as the cube of the matrix's side. `cost` is a generous factor for that, in
+ * nanoseconds. */
+static bool can_afford(call *job, double cost) {
   static const double BRIEF_WORK = 2e7; /* may run past a deadline */
   double longer = job->rows > job->columns ? job->rows : job->columns;
   double sides = job->request.sides ? (double)job->request.sides->shape[1] : 0;
   double across = (job->request.full ? longer : job->least) + sides;
-  double estimate = (is_real(job) ? 1 : 4) * steps * longer * across * (job->least + 200.0);
+  double estimate = (is_real(job) ? 1 : 4) * cost * longer * across * (job->least + 200.0);
   job->duration = (int64_t)fmin(estimate, 1e18);
   return estimate <= BRIEF_WORK + 1e9 * fmax(apl_seconds_left(job->context), 0) ||
          apl_refuse(job->context, APL_LIMIT_ERROR,
@@ -105,9 +108,9 @@ static bool can_afford(call *job, double steps) {
 }
 
 static bool choose_routine(call *job, const char *real_name, const char *complex_name,
-                           double steps) {
+                           double cost) {
   const apl_blas *blas = job->context->blas;
-  if (!can_afford(job, steps)) return false;
+  if (!can_afford(job, cost)) return false;
   return (blas->has_lapack &&
           apl_find_lapack(blas, is_real(job) ? real_name : complex_name, (void *)&job->routine)) ||
          apl_refuse(job->context, APL_NONCE_ERROR,
@@ -120,10 +123,10 @@ static bool run_routine(call *job, apl_task task) {
 
 /* For a routine that takes scratch memory. The sizes of the real and the integer scratch are the
  * caller's, unless the routine asks. */
-static bool invoke(call *job, const char *real_name, const char *complex_name, double steps,
+static bool invoke(call *job, const char *real_name, const char *complex_name, double cost,
                    apl_task task) {
   apl_context *context = job->context;
-  if (!choose_routine(job, real_name, complex_name, steps)) return false;
+  if (!choose_routine(job, real_name, complex_name, cost)) return false;
   if (job->least == 0) return true;
 
   double wanted[2] = {1};
@@ -189,11 +192,28 @@ static bool eliminate(call *job) {
   return true;
 }
 
+/* Rows of very different sizes would overflow in elimination. So each is multiplied by a power of
+ * two, which rounds nothing, and *exponent makes up for that. */
+static bool level_rows(call *job, int *exponent) {
+  enum { LEVEL = 500 };
+  const apl_matrix_kernels *kernels = APL_KERNELS(job->context, matrix);
+  int64_t width = (int64_t)job->rows * (is_real(job) ? 1 : 2);
+  for (int64_t k = 0; k < job->rows; k++) {
+    double *row = apl_item_address(job->matrix, k * job->rows);
+    double greatest = kernels->greatest_magnitude(row, width);
+    int shift = isnormal(greatest) ? (int)apl_min(LEVEL - ilogb(greatest), DBL_MAX_EXP - 1) : 0;
+    kernels->scale(row, ldexp(1, shift), width);
+    *exponent -= shift;
+    if (!apl_poll(job->context, width)) return false;
+  }
+  return true;
+}
+
 /* The product's exponent is kept apart, so that only the result can overflow. */
 static bool determinant(call *job) {
-  if (!eliminate(job)) return false;
-  double complex product = 1;
   int exponent = 0;
+  if (!level_rows(job, &exponent) || !eliminate(job)) return false;
+  double complex product = 1;
   for (int64_t k = 0; k < job->rows; k++) {
     double complex pivot = apl_get_complex(job->matrix, k * job->rows + k);
     product = is_real(job) ? creal(product) * creal(pivot) : product * pivot;

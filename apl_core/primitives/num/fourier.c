@@ -78,7 +78,7 @@ typedef struct strides {
 } strides;
 
 /* Short transforms of all the lines of some matrices. */
-typedef struct sweep {
+typedef struct batch {
   const apl_array *source;
   apl_array *target;
   int64_t lines, length; /* of a matrix, and of a line */
@@ -90,9 +90,9 @@ typedef struct sweep {
   apl_bundle *scratch;
   int64_t bundles_a_task;
   const apl_fourier_kernels *kernels;
-} sweep;
+} batch;
 
-static void sweep_bundle(const sweep *job, int64_t base, int64_t first, apl_bundle *items) {
+static void transform_bundle(const batch *job, int64_t base, int64_t first, apl_bundle *items) {
   int lanes = (int)apl_min(LANES, job->lines - first);
   for (int64_t k = 0; k < job->length; k++) {
     for (int lane = 0; lane < LANES; lane++) {
@@ -117,20 +117,20 @@ static void sweep_bundle(const sweep *job, int64_t base, int64_t first, apl_bund
   }
 }
 
-static int64_t bundle_count(const sweep *job) {
+static int64_t bundle_count(const batch *job) {
   return job->target->count / (job->lines * job->length) * apl_pieces(job->lines, LANES);
 }
 
-static void sweep_task(void *argument, int64_t task, int worker) {
-  const sweep job = *(const sweep *)argument;
+static void batch_task(void *argument, int64_t task, int worker) {
+  const batch job = *(const batch *)argument;
   int64_t in_a_matrix = apl_pieces(job.lines, LANES);
   int64_t end = apl_min((task + 1) * job.bundles_a_task, bundle_count(&job));
   for (int64_t bundle = task * job.bundles_a_task; bundle < end; bundle++)
-    sweep_bundle(&job, bundle / in_a_matrix * job.lines * job.length, bundle % in_a_matrix * LANES,
-                 job.scratch + 2 * job.length * worker);
+    transform_bundle(&job, bundle / in_a_matrix * job.lines * job.length,
+                     bundle % in_a_matrix * LANES, job.scratch + 2 * job.length * worker);
 }
 
-static bool run_sweep(apl_context *context, sweep job) {
+static bool run_batch(apl_context *context, batch job) {
   int64_t work = WORK_OF_AN_ITEM * job.target->count;
   apl_root *roots = new_roots(context, job.length, 1, job.length);
   int64_t room = 2 * job.length * apl_worker_count(context, work);
@@ -140,7 +140,7 @@ static bool run_sweep(apl_context *context, sweep job) {
   job.kernels = APL_KERNELS(context, fourier);
   bool done =
       job.scratch && apl_parallel(context, apl_pieces(bundle_count(&job), job.bundles_a_task), work,
-                                  sweep_task, &job);
+                                  batch_task, &job);
   apl_free(context, job.scratch);
   apl_free(context, roots);
   return done;
@@ -152,7 +152,7 @@ static bool transform_smooth(apl_context *context, apl_array *target, const apl_
   apl_root unscaled = {1, 1};
   apl_root scale = inverse ? (apl_root){(double)length, -(double)length} : unscaled;
   if (length <= SHORT)
-    return run_sweep(context, (sweep){source,
+    return run_batch(context, (batch){source,
                                       target,
                                       source->count / length,
                                       length,
@@ -166,7 +166,7 @@ static bool transform_smooth(apl_context *context, apl_array *target, const apl_
   circle turns;
   bool done =
       open_circle(context, &turns, length) &&
-      run_sweep(context, (sweep){source,
+      run_batch(context, (batch){source,
                                  target,
                                  width,
                                  height,
@@ -175,8 +175,8 @@ static bool transform_smooth(apl_context *context, apl_array *target, const apl_
                                  conjugate,
                                  unscaled,
                                  &turns}) &&
-      run_sweep(context,
-                (sweep){target, target, height, width, .from = {1, height}, {1, height}, 1, scale});
+      run_batch(context,
+                (batch){target, target, height, width, .from = {1, height}, {1, height}, 1, scale});
   close_circle(context, &turns);
   return done;
 }

@@ -7,6 +7,7 @@
 #include "array/shape.h"
 #include "kernels/random.h"
 #include "primitives/num/num.h"
+#include "primitives/reduce/cells.h"
 
 enum { FEW = 12 };
 
@@ -116,8 +117,8 @@ static bool select_row(selection *job, int64_t count, const apl_array *fractions
   return true;
 }
 
-apl_array *apl_quantiles(apl_context *context, apl_array *rows, apl_array *fractions,
-                         bool skip_nan) {
+static apl_array *of_rows(apl_context *context, apl_array *rows, apl_array *fractions,
+                          bool skip_nan) {
   if (rows->rank == 0 || !apl_is_real_type(rows->type) || !apl_is_real_type(fractions->type))
     return apl_fail(context, APL_DOMAIN_ERROR, "only real numbers have quantiles");
   for (int64_t i = 0; i < fractions->count; i++)
@@ -140,4 +141,12 @@ apl_array *apl_quantiles(apl_context *context, apl_array *rows, apl_array *fract
   apl_free(context, job.items);
   apl_release(floats);
   return going ? result : apl_abandon(result);
+}
+
+apl_array *apl_quantiles(apl_context *context, apl_array *rows, apl_array *fractions,
+                         bool skip_nan) {
+  apl_array *reals = apl_narrow_to_reals(context, rows);
+  apl_array *result = reals ? of_rows(context, reals, fractions, skip_nan) : NULL;
+  apl_release(reals);
+  return result;
 }

@@ -10,9 +10,7 @@
 
 static inline bool apl_is_doubtful_product(double product) { return !isnormal(product); }
 
-/* Each takes over the FLOAT result of ×/, of n×/ or of ×\ on a FLOAT array, and passes NULL
- * through.
- */
+/* Each takes over the result of ×/, n×/ or ×\ on a FLOAT array, and passes NULL through. */
 apl_array *apl_mend_products(apl_context *context, apl_array *result, apl_array *right, int axis);
 apl_array *apl_mend_windows(apl_context *context, apl_array *result, apl_array *right, int axis);
 apl_array *apl_mend_scan(apl_context *context, apl_array *result, const apl_array *right, int axis);
