@@ -18,6 +18,13 @@ static void round_to_even(void *target, const void *const *operands, int64_t cou
   for (int64_t i = 0; i < count; i++) result[i] = rint(items[i]) + 0.0;
 }
 
+static void replace_nan(void *target, const void *const *operands, int64_t count) {
+  double *restrict result = target;
+  const double *items = operands[0];
+  const double replacement = *(const double *)operands[1];
+  for (int64_t i = 0; i < count; i++) result[i] = isnan(items[i]) ? replacement : items[i];
+}
+
 #define OF_INTEGERS(name, expression)                                                              \
   static void name(void *target, const void *const *operands, int64_t count) {                     \
     int64_t *restrict result = target;                                                             \
@@ -31,4 +38,10 @@ OF_INTEGERS(and_bits, left[i] & right[i])
 OF_INTEGERS(or_bits, left[i] | right[i])
 OF_INTEGERS(xor_bits, left[i] ^ right[i])
 
-APL_DEFINE_KERNELS(wide) = {choose, round_to_even, floor_divide, and_bits, or_bits, xor_bits};
+APL_DEFINE_KERNELS(wide) = {.choose = choose,
+                            .round = round_to_even,
+                            .replace_nan = replace_nan,
+                            .floor_divide = floor_divide,
+                            .and_bits = and_bits,
+                            .or_bits = or_bits,
+                            .xor_bits = xor_bits};

@@ -9,6 +9,7 @@ typedef void (*apl_wide_kernel)(void *target, const void *const *operands, int64
 typedef struct apl_wide_kernels {
   apl_wide_kernel choose;       /* the second where the first is 1, and the third where it is 0 */
   apl_wide_kernel round;        /* floats, with halves going to the even neighbour */
+  apl_wide_kernel replace_nan;  /* floats; the second operand is the one that stands for NaN */
   apl_wide_kernel floor_divide; /* integers, whose quotient must be one */
   apl_wide_kernel and_bits, or_bits, xor_bits;
 } apl_wide_kernels;

@@ -1,12 +1,17 @@
-/* The place of each row's extreme, in one pass over the memory: a row is cut into blocks, each of
- * which is folded, and only the block that holds the row's extreme is searched. */
+/* Extremes of floats, in one pass over the memory.
+ *
+ *   their places       a row is cut into blocks, each of which is folded, and only the block that
+ *                      holds the row's extreme is searched
+ *   leaving out NaNs   a fold, in whose blocks they are replaced by its identity */
 #include <math.h>
 
 #include "array/items.h"
 #include "array/shape.h"
 #include "array/threads.h"
-#include "kernels/fold.h"
+#include "kernels/wide.h"
 #include "primitives/num/num.h"
+#include "primitives/reduce/fold.h"
+#include "primitives/reduce/reduce.h"
 #include "primitives/reduce/totals.h"
 
 enum { BLOCK = 128, TASK = 1 << 15 };
@@ -86,4 +91,35 @@ apl_array *apl_place_of_extreme(apl_context *context, apl_array *rows, bool grea
   }
   apl_free(context, job.places);
   return going ? result : apl_abandon(result);
+}
+
+typedef struct filling {
+  apl_wide_kernel kernel;
+  const double *items;
+  double identity;
+  double (*blocks)[APL_FOLD_BLOCK]; /* one for each worker */
+} filling;
+
+static const void *read_filled(void *argument, int worker, int64_t start, int64_t count) {
+  const filling *job = argument;
+  job->kernel(job->blocks[worker], (const void *[]){job->items + start, &job->identity}, count);
+  return job->blocks[worker];
+}
+
+apl_array *apl_extreme_without_nan(apl_context *context, apl_array *floats, int64_t axis,
+                                   bool greatest) {
+  if (floats->type != APL_FLOAT || axis < 0 || axis >= floats->rank)
+    return apl_fail(context, APL_DOMAIN_ERROR, "an axis of floats is needed");
+  apl_scalar_op op = greatest ? APL_MAXIMUM : APL_MINIMUM;
+  if (floats->count == 0) return apl_reduce_scalar(context, op, floats, (int)axis);
+  int64_t work = floats->count / 2;
+  filling job = {APL_KERNELS(context, wide)->replace_nan, floats->data,
+                 greatest ? -INFINITY : INFINITY,
+                 apl_allocate(context, apl_worker_count(context, work), sizeof *job.blocks)};
+  if (!job.blocks) return NULL;
+  apl_stream stream = {APL_FLOAT, floats->rank, floats->shape, read_filled, &job, work, NULL};
+  bool declined = false;
+  apl_array *result = apl_fold_stream(context, op, &stream, (int)axis, &declined);
+  apl_free(context, job.blocks);
+  return result;
 }

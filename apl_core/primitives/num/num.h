@@ -45,6 +45,12 @@ apl_array *apl_bitwise(apl_context *context, apl_scalar_op op, apl_array *left, 
 /* ~right if it holds only 0 and 1, and otherwise its whole numbers with each bit turned over. */
 apl_array *apl_complement(apl_context *context, apl_array *right);
 
+/* ---- extreme.c ---- */
+
+/* ⌈/ or ⌊/ along an axis of floats, from 0. A line that holds only NaNs gives an infinity. */
+apl_array *apl_extreme_without_nan(apl_context *context, apl_array *floats, int64_t axis,
+                                   bool greatest);
+
 /* ---- Along the last axis of an array of machine numbers that is not a scalar ---- */
 
 /* quantile.c: for each of a vector of fractions, a row of the quantiles of all the rows. */
