@@ -1,5 +1,6 @@
 /* Building an array item by item, when the type is not known until the last one has come. The
- * storage starts as the first item's and widens as needed. */
+ * storage starts as the first item's and widens as needed. The result is what apl_finish would make
+ * of the items in boxes, whatever their order. */
 #ifndef APL_ARRAY_BUILDER_H
 #define APL_ARRAY_BUILDER_H
 

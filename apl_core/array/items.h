@@ -14,6 +14,14 @@ static inline apl_array *apl_abandon(apl_array *array) {
   return NULL;
 }
 
+/* Puts a result, whose reference it takes over, in the place of *target; false if it is NULL. */
+static inline bool apl_replace(apl_array **target, apl_array *result) {
+  if (!result) return false;
+  apl_drop_reference(*target);
+  *target = result;
+  return true;
+}
+
 static inline uint64_t *apl_words(const apl_array *array) { return array->data; }
 static inline apl_array **apl_boxes(const apl_array *array) { return array->data; }
 

@@ -2,7 +2,8 @@
  *
  * Cells nearly always share one shape, so they are copied straight into an array of the final
  * shape, whose type widens as needed. The first cell that differs turns what has come so far into
- * items, to be mixed at the end. Empty cells go that way too, since each has its own prototype. */
+ * items, to be mixed at the end. Empty cells go that way too, since each has its own prototype, and
+ * so do integers that meet floats, since a later cell may box them and so spare their digits. */
 #include "operators/results.h"
 
 #include "array/items.h"
@@ -75,22 +76,28 @@ static bool put_as_items(apl_context *context, apl_results *results, apl_array *
   return going;
 }
 
-/* Makes `results->cells` the place for cells of this shape if it can be, and NULL if not. */
-static bool expect_cells(apl_context *context, apl_results *results, const apl_array *source,
-                         int rank) {
-  const int64_t *shape = source->shape + source->rank - rank;
+static bool leave_cells(apl_context *context, apl_results *results) {
   apl_array *cells = results->cells;
-  if (!cells) {
-    bool worthwhile =
-        results->items.filled == 0 && source->count > 0 && !apl_is_simple_scalar(source);
-    return !worthwhile || start_cells(context, results, source->type, rank, shape);
-  }
-  if (fits(results, rank, shape)) return true;
   results->cells = NULL;
   bool moved = put_as_items(context, results, cells, results->cell_count,
                             cells->rank - results->items.array->rank);
   apl_release(cells);
   return moved;
+}
+
+static bool rounds_integers(apl_type left, apl_type right) {
+  return apl_is_integer_type(left) != apl_is_integer_type(right) &&
+         apl_common_type(left, right) != APL_BOXED;
+}
+
+/* Makes `results->cells` the place for cells of this shape if it can be, and NULL if not. */
+static bool expect_cells(apl_context *context, apl_results *results, const apl_array *source,
+                         int rank) {
+  const int64_t *shape = source->shape + source->rank - rank;
+  if (results->cells) return fits(results, rank, shape) || leave_cells(context, results);
+  bool worthwhile =
+      results->items.filled == 0 && source->count > 0 && !apl_is_simple_scalar(source);
+  return !worthwhile || start_cells(context, results, source->type, rank, shape);
 }
 
 bool apl_results_put(apl_context *context, apl_results *results, apl_array *result) {
@@ -101,6 +108,9 @@ bool apl_results_put(apl_context *context, apl_results *results, apl_array *resu
     return true;
   }
   if (results->assembly == APL_AS_CELLS && !expect_cells(context, results, result, result->rank))
+    return apl_abandon(result);
+  if (results->cells && rounds_integers(results->cells->type, result->type) &&
+      !leave_cells(context, results))
     return apl_abandon(result);
   if (!results->cells) return apl_builder_put(context, &results->items, result);
   bool appended = append_cells(context, results, result, 1);

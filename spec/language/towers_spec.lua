@@ -211,3 +211,8 @@ cases("a step that would outlast the time limit #gmp", {
 cases("a time limit #gmp", {
   { "{⍵+1r3}⍣{0}1", fails = "TIMEOUT" },
 }, { numbers = "exact", seconds = 0.1 })
+
+cases("a search by hash finds what a scan does #gmp", {
+  { "⎕NUMBERS←'exact' ⋄ h←⍎'(⍳200)÷7' ⋄ n←,3⊃h ⋄ _←{h⍳n}¨⍳50 ⋄ ⎕NUMBERS←'machine' ⋄ h⍳n", "3" },
+  { "⎕FR←1287 ⋄ ⎕DCT←1E¯10 ⋄ h←(⍳200)÷7 ⋄ n←h+1E¯12 ⋄ (+/h∊n),(+/{⍵∊n}¨h),≢∪h,n", "200 200 200" },
+})

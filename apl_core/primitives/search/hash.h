@@ -26,6 +26,13 @@ typedef struct apl_hasher {
   uint64_t seed; /* unknown to APL code, which so cannot choose values that pile up in a table */
 } apl_hasher;
 
+/* The hasher's tolerance for a search with this one. Precise numbers may match within ⎕DCT. */
+static inline double apl_grid_tolerance(const apl_context *context, double tolerance) {
+  const apl_settings *settings = &context->settings;
+  bool wider = settings->decimal && tolerance > 0 && settings->decimal_tolerance > tolerance;
+  return wider ? settings->decimal_tolerance : tolerance;
+}
+
 /* Some of an array's cells, in ascending order, with a hash for each. */
 typedef struct apl_hashed {
   int32_t *cells; /* NULL for all */

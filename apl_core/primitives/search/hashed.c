@@ -158,7 +158,8 @@ static apl_proof choose_proof(apl_cells cells, apl_hashing hashing) {
 
 bool apl_look_up_by_hash(apl_context *context, const apl_search *search, apl_key_range range,
                          int32_t *positions) {
-  apl_hasher hasher = {choose_hashing(search, range), range, search->tolerance,
+  apl_hasher hasher = {choose_hashing(search, range), range,
+                       apl_grid_tolerance(context, search->tolerance),
                        .seed = (uintptr_t)positions >> 4};
   bool self = apl_is_self_search(search); /* each cell then starts as its own match */
   if (!apl_fill_positions(context, positions, search->needles.count,

@@ -21,6 +21,7 @@ typedef struct slot {
 
 typedef struct table {
   apl_hasher hasher;
+  apl_tower tower; /* which decides how exact numbers are hashed */
   int64_t width, entered;
   uint32_t mask;
   slot slots[];
@@ -79,7 +80,9 @@ static table *new_table(apl_context *context, const apl_search *search, apl_hash
       apl_allocate_zeroed(context, (int64_t)sizeof *kept + slots * (int64_t)sizeof(slot), 1);
   if (!kept) return NULL;
   kept->hasher =
-      (apl_hasher){hashing, APL_EMPTY_RANGE, search->tolerance, .seed = (uintptr_t)kept >> 4};
+      (apl_hasher){hashing, APL_EMPTY_RANGE, apl_grid_tolerance(context, search->tolerance),
+                   .seed = (uintptr_t)kept >> 4};
+  kept->tower = context->settings.tower;
   kept->width = search->haystack.width;
   kept->mask = (uint32_t)(slots - 1);
   if (enter_new_cells(context, kept, search->haystack)) return kept;
@@ -103,7 +106,9 @@ static table *table_for(apl_context *context, const apl_search *search) {
   apl_array *array = search->haystack.array;
   if (array->searches == APL_HAS_TABLE) {
     table *kept = *apl_table_of(array);
-    if (kept->width == search->haystack.width && kept->hasher.tolerance == search->tolerance &&
+    if (kept->width == search->haystack.width &&
+        kept->hasher.tolerance == apl_grid_tolerance(context, search->tolerance) &&
+        kept->tower == context->settings.tower &&
         3 * search->haystack.count <= 2 * (int64_t)kept->mask &&
         enter_new_cells(context, kept, search->haystack))
       return kept;

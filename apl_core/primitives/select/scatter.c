@@ -71,16 +71,9 @@ static bool can_keep(const apl_array *target, apl_type type) {
   return apl_is_unshared(target) && target->type == type && (type != APL_BOXED || target->rank > 0);
 }
 
-static bool replace(apl_array **target, apl_array *replacement) {
-  if (!replacement) return false;
-  apl_release(*target);
-  *target = replacement;
-  return true;
-}
-
 bool apl_amend_item(apl_context *context, apl_array **target, int64_t position, apl_array *item) {
   apl_array *array = *target;
-  if (array->rank == 0) return replace(target, apl_box(context, item));
+  if (array->rank == 0) return apl_replace(target, apl_box(context, item));
   apl_type item_type = apl_type_as_item(item);
   apl_type type = apl_common_type(array->type, item_type);
   bool in_place = can_keep(array, type) && item != array && item->nesting < APL_MAX_DEPTH;
@@ -94,7 +87,7 @@ bool apl_amend_item(apl_context *context, apl_array **target, int64_t position, 
   }
   apl_array *copy = apl_copy(context, array, type);
   if (copy) apl_store(copy, position, item);
-  return replace(target, apl_finish(context, copy, NULL));
+  return apl_replace(target, apl_finish(context, copy, NULL));
 }
 
 typedef struct writing {
@@ -193,8 +186,8 @@ static bool write_as(apl_context *context, apl_selection *selection, apl_array *
   bool written = job.target && write_all(&job);
   apl_release(values);
   if (!job.in_place)
-    return replace(target,
-                   written ? apl_finish(context, job.target, NULL) : apl_abandon(job.target));
+    return apl_replace(target,
+                       written ? apl_finish(context, job.target, NULL) : apl_abandon(job.target));
   if (type == APL_BOXED)
     apl_update_summary(*target, value->nesting ? value->nesting - 1 : 0, value->has_objects);
   return true;

@@ -71,29 +71,23 @@ static bool cut_in_place(const apl_array *left, apl_array *array, bool taking) {
   return apl_is_one_integer(left, &amount) && apl_cut_in_place(amount, array, taking);
 }
 
-static bool replace(apl_array **target, apl_array *result) {
-  if (!result) return false;
-  apl_drop_reference(*target);
-  *target = result;
-  return true;
-}
-
 /* A long queue of Booleans becomes one of bytes, whose start can move. */
 static bool widen_queue(apl_context *context, apl_array **target, const apl_array *left) {
   apl_array *array = *target;
   int64_t amount = 0;
   bool is_queue = array->type == APL_BIT && array->rank == 1 && array->count > FEW_BITS &&
                   apl_is_unshared(array) && apl_is_one_integer(left, &amount) && amount == 1;
-  return !is_queue || replace(target, apl_copy(context, array, APL_INT8));
+  return !is_queue || apl_replace(target, apl_copy(context, array, APL_INT8));
 }
 
 bool apl_drop_in_place(apl_context *context, apl_array **target, apl_array *left) {
   return widen_queue(context, target, left) &&
-         (cut_in_place(left, *target, false) || replace(target, apl_drop(context, left, *target)));
+         (cut_in_place(left, *target, false) ||
+          apl_replace(target, apl_drop(context, left, *target)));
 }
 
 bool apl_take_in_place(apl_context *context, apl_array **target, apl_array *left) {
-  return cut_in_place(left, *target, true) || replace(target, apl_take(context, left, *target));
+  return cut_in_place(left, *target, true) || apl_replace(target, apl_take(context, left, *target));
 }
 
 /* Releases the arguments of a call that has been made, and passes its result on. */
@@ -180,5 +174,5 @@ bool apl_append_to_item(apl_context *context, apl_array **target, int64_t positi
   if (!apl_append(context, item, value, false)) return apl_abandon(array);
   array->nesting = (uint32_t)apl_max((*target)->nesting, (*item)->nesting + 1);
   array->has_objects = (*target)->has_objects || (*item)->has_objects;
-  return replace(target, array);
+  return apl_replace(target, array);
 }

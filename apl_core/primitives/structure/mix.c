@@ -20,10 +20,15 @@ static int64_t length_from_end(const apl_array *item, int index) {
   return index < item->rank ? item->shape[item->rank - 1 - index] : 1;
 }
 
+/* An empty item brings only fills, which must not turn integers into floats. */
+static apl_type type_needed(const apl_array *item) {
+  return item->count == 0 && apl_is_number_type(item->type) ? APL_BIT : apl_storage_type(item);
+}
+
 static bool measure_items(apl_context *context, const apl_array *right, cell *cell) {
   const apl_array *first = apl_boxes(right)[0];
   cell->rank = first->rank;
-  cell->type = apl_storage_type(first);
+  cell->type = type_needed(first);
   cell->fewest = first->count;
   for (int i = 0; i < APL_MAX_RANK; i++) cell->lengths[i] = length_from_end(first, i);
   for (int64_t index = 1; index < right->count; index++) {
@@ -31,7 +36,7 @@ static bool measure_items(apl_context *context, const apl_array *right, cell *ce
     if (item->rank > cell->rank) cell->rank = item->rank;
     for (int i = 0; i < cell->rank; i++)
       cell->lengths[i] = apl_max(cell->lengths[i], length_from_end(item, i));
-    if (item->type != cell->type) cell->type = apl_common_type(cell->type, item->type);
+    if (item->type != cell->type) cell->type = apl_common_type(cell->type, type_needed(item));
     cell->fewest = apl_min(cell->fewest, item->count);
     if (!apl_poll(context, 4)) return false;
   }
