@@ -134,13 +134,9 @@ apl_array *apl_new_object(apl_context *context, const apl_class *class, size_t s
   return object;
 }
 
-static bool refuse_depth(apl_context *context) {
-  return apl_refuse(context, APL_LIMIT_ERROR, "depth above the limit of %d", APL_MAX_DEPTH);
-}
-
 apl_array *apl_box(apl_context *context, apl_array *item) {
   if (apl_is_simple_scalar(item)) return apl_hold(item);
-  if (item->nesting >= APL_MAX_DEPTH && !refuse_depth(context)) return NULL;
+  if (!apl_check_nesting(context, item->nesting + 1)) return NULL;
   apl_array *box = apl_new_bare(context, APL_BOXED, 0, 1, APL_SLACK);
   if (!box) return NULL;
   apl_boxes(box)[0] = apl_hold(item);
@@ -229,7 +225,7 @@ static inline bool summarise(apl_context *context, apl_array *array) {
   }
   array->nesting = deepest + 1;
   array->has_objects = has_objects;
-  return deepest < APL_MAX_DEPTH || refuse_depth(context);
+  return apl_check_nesting(context, deepest + 1);
 }
 
 apl_array *apl_finish(apl_context *context, apl_array *array, apl_array *like) {

@@ -67,6 +67,11 @@ static inline bool apl_is_unshared(const apl_array *array) {
   return apl_can_grow(array) && array->searches != APL_HAS_TABLE;
 }
 
+static inline bool apl_check_nesting(apl_context *context, int64_t nesting) {
+  return nesting <= APL_MAX_DEPTH ||
+         apl_refuse(context, APL_LIMIT_ERROR, "depth above the limit of %d", APL_MAX_DEPTH);
+}
+
 /* The narrowest type that holds an integer. */
 static inline apl_type apl_integer_type(int64_t value) {
   if (value == 0 || value == 1) return APL_BIT;

@@ -53,14 +53,15 @@ void apl_close(apl_context *context) {
   apl_memory_close(context);
 }
 
-/* SplitMix64 spreads the seed over the generator's state. */
+uint64_t apl_seed_word(uint64_t seed, int64_t index) {
+  uint64_t mixed = seed + (uint64_t)index * 0x9e3779b97f4a7c15U;
+  mixed = (mixed ^ (mixed >> 30)) * 0xbf58476d1ce4e5b9U;
+  mixed = (mixed ^ (mixed >> 27)) * 0x94d049bb133111ebU;
+  return mixed ^ (mixed >> 31);
+}
+
 void apl_seed(apl_context *context, uint64_t seed) {
-  for (int i = 0; i < 4; i++) {
-    seed += 0x9e3779b97f4a7c15U;
-    uint64_t mixed = (seed ^ (seed >> 30)) * 0xbf58476d1ce4e5b9U;
-    mixed = (mixed ^ (mixed >> 27)) * 0x94d049bb133111ebU;
-    context->random_state[i] = mixed ^ (mixed >> 31);
-  }
+  for (int i = 0; i < 4; i++) context->random_state[i] = apl_seed_word(seed, i + 1);
 }
 
 void apl_set_threads(apl_context *context, int count) { context->threads = count < 0 ? 0 : count; }

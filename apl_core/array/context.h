@@ -82,11 +82,18 @@ static inline bool apl_poll(apl_context *context, int64_t work) {
   return context->work_until_poll > 0 || apl_poll_now(context);
 }
 
+/* Whether the last error is one that no other way of doing the work may hide. */
+static inline bool apl_was_stopped(const apl_context *context) {
+  return context->error == APL_INTERRUPT || context->error == APL_TIMEOUT;
+}
+
 /* Brackets each level of a recursive walk. apl_descend polls, and fails with LIMIT ERROR before
  * the C stack runs out; call apl_ascend only if it succeeded. */
 bool apl_descend(apl_context *context);
 static inline void apl_ascend(apl_context *context) { context->walk_depth--; }
 
+/* Word `index` of the SplitMix64 sequence, which spreads a seed over a generator's state. */
+uint64_t apl_seed_word(uint64_t seed, int64_t index);
 void apl_seed(apl_context *context, uint64_t seed);
 
 #endif

@@ -29,8 +29,12 @@ void apl_store(apl_array *target, int64_t index, apl_array *item) {
   }
 }
 
-static void *address(const apl_array *array, int64_t index) {
-  return (char *)array->data + (size_t)index * apl_item_size(array->type);
+const int64_t *apl_wide_integers(const apl_context *context, const apl_array *array, int64_t start,
+                                 int64_t count, int64_t *room) {
+  if (array->type == APL_INT64) return (const int64_t *)array->data + start;
+  APL_KERNELS(context, convert)
+      ->convert(room, APL_INT64, 0, array->data, array->type, start, count);
+  return room;
 }
 
 static bool copy_into_boxes(apl_context *context, apl_array **slots, apl_array *source,
@@ -59,7 +63,7 @@ bool apl_copy_items(apl_context *context, apl_array *target, int64_t target_star
     else if (target->type == APL_BIT)
       apl_copy_bits(target->data, to, source->data, from, step);
     else
-      memcpy(address(target, to), address(source, from),
+      memcpy(apl_item_address(target, to), apl_item_address(source, from),
              (size_t)step * apl_item_size(source->type));
     if (!apl_poll(context, step)) return false;
   }
@@ -78,7 +82,7 @@ static void fill_packed(apl_context *context, apl_array *target, int64_t start, 
     apl_fill_bits(target->data, start, count, apl_get_bit(target->data, start));
   else
     APL_KERNELS(context, convert)
-        ->spread(address(target, start), apl_item_size(target->type), count);
+        ->spread(apl_item_address(target, start), apl_item_size(target->type), count);
 }
 
 bool apl_fill_items(apl_context *context, apl_array *target, int64_t start, int64_t count,

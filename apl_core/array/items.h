@@ -123,6 +123,11 @@ void apl_store(apl_array *target, int64_t index, apl_array *item);
 bool apl_copy_items(apl_context *context, apl_array *target, int64_t target_start,
                     apl_array *source, int64_t source_start, int64_t count);
 
+/* A run of the items of an array of an integer type: where they lie, or in `room`. Safe in a task.
+ */
+const int64_t *apl_wide_integers(const apl_context *context, const apl_array *array, int64_t start,
+                                 int64_t count, int64_t *room);
+
 /* Stores `item` in a run of slots, in the same way. For a packed target NULL means 0 or blank. */
 bool apl_fill_items(apl_context *context, apl_array *target, int64_t start, int64_t count,
                     apl_array *item);

@@ -15,11 +15,19 @@ static inline int64_t apl_major_cell_count(const apl_array *array) {
   return array->rank ? array->shape[0] : 1;
 }
 
-static inline bool apl_same_shape(const apl_array *left, const apl_array *right) {
-  if (left->rank != right->rank) return false;
-  for (int axis = 0; axis < left->rank; axis++)
-    if (left->shape[axis] != right->shape[axis]) return false;
+/* The length of an axis that counts from 0 at the last; 1 for one that the array lacks. */
+static inline int64_t apl_length_from_end(const apl_array *array, int back) {
+  return back < array->rank ? array->shape[array->rank - 1 - back] : 1;
+}
+
+static inline bool apl_same_lengths(const int64_t *left, const int64_t *right, int count) {
+  for (int axis = 0; axis < count; axis++)
+    if (left[axis] != right[axis]) return false;
   return true;
+}
+
+static inline bool apl_same_shape(const apl_array *left, const apl_array *right) {
+  return left->rank == right->rank && apl_same_lengths(left->shape, right->shape, left->rank);
 }
 
 /* An array seen along one axis: `outer` blocks, each of `length` cells of `inner` items. */

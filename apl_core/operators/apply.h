@@ -58,11 +58,6 @@ apl_array *apl_fuse(apl_context *context, const apl_function *function, apl_arra
 apl_array *apl_drive(apl_context *context, apl_loop *loop, const apl_function *operand,
                      const apl_function *reduction);
 
-/* Whether the last error is one that no other way of doing the work may hide. */
-static inline bool apl_was_stopped(const apl_context *context) {
-  return context->error == APL_INTERRUPT || context->error == APL_TIMEOUT;
-}
-
 /* The scalar function that this valence of `function` is, or APL_NOT_SCALAR. */
 static inline apl_scalar_op apl_scalar_op_of(const apl_function *function, bool dyadic) {
   if (function->verbs[dyadic] != APL_VERB_SCALAR) return APL_NOT_SCALAR;

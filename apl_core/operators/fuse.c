@@ -71,7 +71,7 @@ static apl_array *run(trace *trace, int index, const apl_function *reduction, bo
   chain->leaf_count = chain->step_count = 0;
   chain->ravelled = false;
   chain->retried = trace->terms[0].borrowed;
-  chain->reduction = reduction ? apl_scalar_op_of(reduction->operands[0], true) : APL_NOT_SCALAR;
+  chain->reduction = reduction ? reduction->reducing : APL_NOT_SCALAR;
   chain->first_axis = reduction && reduction->form == APL_FORM_REDUCE_FIRST;
   if (link_term(trace, index) == FAILED) return NULL;
   int failed_step = 0;
@@ -85,17 +85,12 @@ static bool settle(trace *trace, int index) {
   return trace->terms[index].value != NULL;
 }
 
-static bool ends_a_chain(const apl_function *function) {
-  return (function->form == APL_FORM_REDUCE || function->form == APL_FORM_REDUCE_FIRST) &&
-         !function->array && apl_scalar_op_of(function->operands[0], true);
-}
-
 static int trace_call(trace *trace, const apl_function *function, int left, int right) {
   bool dyadic = left != ABSENT;
   bool outer = dyadic && function->form == APL_FORM_OUTER;
   apl_scalar_op op = apl_scalar_op_of(outer ? function->operands[0] : function, dyadic);
   if (op) return add_term(trace, (term){NULL, op, (int8_t)left, (int8_t)right, outer, false});
-  if (!dyadic && ends_a_chain(function) && !trace->terms[right].value)
+  if (!dyadic && function->reducing && !trace->terms[right].value)
     return add_value(trace, run(trace, right, function, false));
   /* A dropped argument is still worked out, since it may fail. */
   if (function->verbs[dyadic] == APL_VERB_RIGHT) return settle(trace, left) ? right : FAILED;

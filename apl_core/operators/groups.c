@@ -8,7 +8,6 @@
 
 #include "array/items.h"
 #include "array/shape.h"
-#include "kernels/convert.h"
 #include "kernels/fold.h"
 #include "operators/results.h"
 #include "primitives/pages.h"
@@ -35,15 +34,6 @@ void apl_free_groups(apl_groups *groups) {
   apl_release(groups->sizes);
 }
 
-/* Items `start` on of an array of an integer type, in place or in `room`. */
-static const int64_t *widen(apl_context *context, const apl_array *array, int64_t start,
-                            int64_t count, int64_t room[BLOCK]) {
-  if (array->type == APL_INT64) return (const int64_t *)array->data + start;
-  APL_KERNELS(context, convert)
-      ->convert(room, APL_INT64, 0, array->data, array->type, start, count);
-  return room;
-}
-
 typedef void (*block_pass)(void *state, const int64_t *classes, int64_t start, int64_t count);
 
 static bool over_classes(apl_context *context, const apl_groups *groups, block_pass pass,
@@ -51,7 +41,7 @@ static bool over_classes(apl_context *context, const apl_groups *groups, block_p
   int64_t room[BLOCK];
   for (int64_t start = 0; start < groups->classes->count; start += BLOCK) {
     int64_t count = apl_min(BLOCK, groups->classes->count - start);
-    pass(state, widen(context, groups->classes, start, count, room), start, count);
+    pass(state, apl_wide_integers(context, groups->classes, start, count, room), start, count);
     if (!apl_poll(context, 4 * count)) return false;
   }
   return true;
@@ -145,7 +135,7 @@ typedef struct tally {
 static void tally_integers(void *state, const int64_t *classes, int64_t start, int64_t count) {
   tally *job = state;
   int64_t room[BLOCK];
-  const int64_t *values = widen(job->context, job->values, start, count, room);
+  const int64_t *values = apl_wide_integers(job->context, job->values, start, count, room);
   int64_t *totals = job->totals;
   bool overflowed = false;
   if (job->kind == APL_FOLD_SUM)

@@ -35,9 +35,7 @@ static bool agree(apl_context *context, const apl_array *left, const apl_array *
   *frame =
       left_rank ? apl_frame_of(left->shape, left_rank) : apl_frame_of(right->shape, right_rank);
   if (left_rank == 0 || right_rank == 0) return true;
-  bool equal = left_rank == right_rank;
-  for (int axis = 0; equal && axis < left_rank; axis++)
-    equal = left->shape[axis] == right->shape[axis];
+  bool equal = left_rank == right_rank && apl_same_lengths(left->shape, right->shape, left_rank);
   return equal || apl_refuse(context, left_rank == right_rank ? APL_LENGTH_ERROR : APL_RANK_ERROR,
                              "frames %s and %s", apl_shape_text(left_rank, left->shape).text,
                              apl_shape_text(right_rank, right->shape).text);

@@ -40,10 +40,8 @@ static bool start_cells(apl_context *context, apl_results *results, apl_type typ
 
 static bool fits(const apl_results *results, int rank, const int64_t *shape) {
   int frame_rank = results->items.array->rank;
-  if (frame_rank + rank != results->cells->rank) return false;
-  for (int axis = 0; axis < rank; axis++)
-    if (shape[axis] != results->cells->shape[frame_rank + axis]) return false;
-  return true;
+  return frame_rank + rank == results->cells->rank &&
+         apl_same_lengths(shape, results->cells->shape + frame_rank, rank);
 }
 
 /* Adds all the items of `source`, which make `count` cells. */
@@ -55,8 +53,7 @@ static bool append_cells(apl_context *context, apl_results *results, apl_array *
   if (type != cells->type) {
     apl_array *wider = apl_new(context, type, cells->rank, cells->shape);
     if (!wider || !apl_copy_items(context, wider, 0, cells, 0, filled)) return apl_abandon(wider);
-    apl_release(cells);
-    results->cells = wider;
+    apl_replace(&results->cells, wider);
   }
   results->cell_count += count;
   return apl_copy_run(context, results->cells, filled, source, 0, source->count);

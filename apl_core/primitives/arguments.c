@@ -52,13 +52,21 @@ bool apl_whole_scalar(apl_context *context, apl_array *array, const char *role, 
                     "%s must be one number, not %lld", role, (long long)array->count);
 }
 
+bool apl_check_list(apl_context *context, const apl_array *array, const char *role) {
+  return array->rank <= 1 ||
+         apl_refuse(context, APL_RANK_ERROR, "%s must be a scalar or vector, not of rank %d", role,
+                    array->rank);
+}
+
+bool apl_check_natural(apl_context *context, int64_t value, const char *role) {
+  return value >= 0 ||
+         apl_refuse(context, APL_DOMAIN_ERROR, "%s must not be negative, but holds ¯%llu", role,
+                    -(unsigned long long)value);
+}
+
 int apl_whole_list(apl_context *context, apl_array *array, const char *role,
                    int64_t values[APL_MAX_RANK]) {
-  if (array->rank > 1) {
-    apl_fail(context, APL_RANK_ERROR, "%s must be a scalar or vector, not of rank %d", role,
-             array->rank);
-    return -1;
-  }
+  if (!apl_check_list(context, array, role)) return -1;
   if (array->count > APL_MAX_RANK) {
     apl_fail(context, APL_LIMIT_ERROR, "%s has %lld items, and the limit on rank is %d", role,
              (long long)array->count, APL_MAX_RANK);
@@ -124,19 +132,16 @@ bool apl_integer_bounds(apl_context *context, const apl_array *array, int64_t *l
   return true;
 }
 
-apl_array *apl_as_bits(apl_context *context, apl_array *array, const char *role) {
+apl_array *apl_as_counts(apl_context *context, apl_array *array, const char *role, int64_t *least,
+                         int64_t *greatest) {
+  *least = 0;
+  *greatest = 1;
   if (array->type == APL_BIT) return apl_retain(array);
   apl_array *integers = apl_as_integers(context, array, role);
-  apl_array *bits = NULL;
-  int64_t least = 0;
-  int64_t greatest = 0;
-  if (integers && apl_integer_bounds(context, integers, &least, &greatest))
-    bits = least >= 0 && greatest <= 1
-               ? apl_convert(context, integers, APL_BIT)
-               : apl_fail(context, APL_DOMAIN_ERROR, "%s must hold only 0 and 1, not %s%.0f", role,
-                          least < 0 ? "¯" : "", least < 0 ? -(double)least : (double)greatest);
-  apl_release(integers);
-  return bits;
+  bool going = integers && apl_integer_bounds(context, integers, least, greatest);
+  if (going && *least >= 0 && *greatest <= 1)
+    going = apl_replace(&integers, apl_convert(context, integers, APL_BIT));
+  return going ? integers : apl_abandon(integers);
 }
 
 int apl_axis_list(apl_context *context, apl_array *axis, int rank, int axes[APL_MAX_RANK]) {

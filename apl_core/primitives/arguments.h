@@ -14,6 +14,12 @@ bool apl_whole_item(apl_context *context, apl_array *array, int64_t index, const
 /* The same, for an array that must have exactly one item. */
 bool apl_whole_scalar(apl_context *context, apl_array *array, const char *role, int64_t *value);
 
+/* RANK ERROR unless it is a scalar or a vector. */
+bool apl_check_list(apl_context *context, const apl_array *array, const char *role);
+
+/* DOMAIN ERROR if it is negative. */
+bool apl_check_natural(apl_context *context, int64_t value, const char *role);
+
 /* The items of a scalar or vector of at most APL_MAX_RANK whole numbers. Returns how many, or -1.
  */
 int apl_whole_list(apl_context *context, apl_array *array, const char *role,
@@ -22,8 +28,9 @@ int apl_whole_list(apl_context *context, apl_array *array, const char *role,
 /* The array in an integer type; itself if it has one. An empty array of any type will do. */
 apl_array *apl_as_integers(apl_context *context, apl_array *array, const char *role);
 
-/* The array as BIT, or DOMAIN ERROR. */
-apl_array *apl_as_bits(apl_context *context, apl_array *array, const char *role);
+/* The same, as bits if they can be, with bounds on them. */
+apl_array *apl_as_counts(apl_context *context, apl_array *array, const char *role, int64_t *least,
+                         int64_t *greatest);
 
 /* The least and greatest item of an array of an integer type; 0 and 0 if it is empty. */
 bool apl_integer_bounds(apl_context *context, const apl_array *array, int64_t *least,

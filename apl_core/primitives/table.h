@@ -39,7 +39,7 @@ typedef struct apl_primitive {
   apl_array *(*with_axis)(apl_context *context, apl_array *left, apl_array *right, apl_array *axis);
   /* Optional: the same function, taking over both references, so as to reuse an unshared one. */
   apl_array *(*taking)(apl_context *context, apl_array *left, apl_array *right);
-  /* Optional: its way for short arrays, for a caller that has numbers unboxed. See short/rows.h. */
+  /* Optional: its way for short arrays, for a caller that has numbers unboxed: short/quick.h. */
   apl_array *(*quick)(apl_context *context, apl_array *left, apl_array *right, unsigned spare);
   const char *module; /* of apl.system, which holds it in Lua and is loaded at its first use */
   apl_identity identity;

@@ -7,7 +7,7 @@
 #include "primitives/algebra/algebra.h"
 #include "primitives/search/search.h"
 #include "primitives/select/select.h"
-#include "primitives/short/rows.h"
+#include "primitives/short/quick.h"
 #include "primitives/structure/structure.h"
 #include "primitives/system/system.h"
 #include "time/times.h"

@@ -8,6 +8,7 @@
  *  - A scalar function under a second ⍤ pairs the smaller cells of all the calls.
  *  - ≡, and inner products of vectors, are a scalar function and a reduction. */
 #include "array/items.h"
+#include "array/shape.h"
 #include "kernels/matrix.h"
 #include "operators/batch/batch.h"
 #include "operators/stepping.h"
@@ -29,10 +30,8 @@ static const int64_t *shape_of(apl_values values) {
 }
 
 static bool same_shape(apl_values left, apl_values right) {
-  if (rank_of(left) != rank_of(right)) return false;
-  for (int axis = 0; axis < rank_of(left); axis++)
-    if (shape_of(left)[axis] != shape_of(right)[axis]) return false;
-  return true;
+  return rank_of(left) == rank_of(right) &&
+         apl_same_lengths(shape_of(left), shape_of(right), rank_of(left));
 }
 
 /* `count` axes from `first`, which counts from 0, as they would be written in brackets. */

@@ -17,10 +17,7 @@ bool apl_cells_like(apl_context *context, apl_array *left, apl_array *right, con
                       glyph);
   int cell_rank = left->rank - 1;
   int frame_rank = right->rank - cell_rank;
-  bool fits = frame_rank >= 0;
-  for (int axis = 0; fits && axis < cell_rank; axis++)
-    fits = right->shape[frame_rank + axis] == left->shape[1 + axis];
-  if (!fits)
+  if (frame_rank < 0 || !apl_same_lengths(right->shape + frame_rank, left->shape + 1, cell_rank))
     return apl_refuse(context, frame_rank < 0 ? APL_RANK_ERROR : APL_LENGTH_ERROR,
                       "the left argument of %s has cells of shape %s, but the right has shape %s",
                       glyph, apl_shape_text(cell_rank, left->shape + 1).text,
@@ -72,15 +69,8 @@ bool apl_find_trend(apl_context *context, const apl_array *array, unsigned *tren
   return true;
 }
 
-static void replace_array(apl_cells *cells, apl_array *array) {
-  apl_release(cells->array);
-  cells->array = array;
-}
-
 bool apl_convert_cells(apl_context *context, apl_cells *cells, apl_type type) {
-  apl_array *converted = apl_convert(context, cells->array, type);
-  if (converted) replace_array(cells, converted);
-  return converted;
+  return apl_replace(&cells->array, apl_convert(context, cells->array, type));
 }
 
 /* The array as integers; itself if it has them already, or cannot have. */
@@ -109,8 +99,8 @@ bool apl_narrow_floats(apl_context *context, apl_cells *left, apl_cells *right) 
   apl_array *second = settled ? apl_retain(first) : narrowed(context, right->array);
   bool succeeded = second;
   if (second && second->type != APL_FLOAT) {
-    replace_array(left, apl_retain(first));
-    replace_array(right, apl_retain(second));
+    apl_replace(&left->array, apl_retain(first));
+    apl_replace(&right->array, apl_retain(second));
   }
   apl_release(first);
   apl_release(second);
@@ -159,7 +149,7 @@ static bool pack_cells(apl_context *context, apl_cells *cells, apl_key_range ran
   apl_array *keys = apl_new_vector(context, packing.wide ? APL_INT64 : APL_INT32, cells->count);
   if (!keys || !apl_pack_words(context, keys->data, &packing, cells->count))
     return apl_abandon(keys);
-  replace_array(cells, keys);
+  apl_replace(&cells->array, keys);
   cells->width = 1;
   return true;
 }

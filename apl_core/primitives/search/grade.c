@@ -65,7 +65,7 @@ static bool grade_bits(const grader *grader, int origin) {
       apl_mask mask = {words, apl_min(STEP, bits->count - start), 0};
       for (int64_t i = 0; i < apl_word_count(mask.count); i++)
         words[i] = apl_words(bits)[start / 64 + i] ^ flip;
-      if (mask.count % 64) words[mask.count / 64] &= apl_low_ones((int)(mask.count % 64));
+      if (mask.count % 64) words[mask.count / 64] &= apl_low_bits(mask.count % 64);
       mask.ones = kernels->count_ones(words, mask.count);
       kernels->where(sizeof *next, next, start + origin, mask);
       next += mask.ones;
@@ -104,7 +104,7 @@ static apl_packing packing_of(const grader *grader, int64_t part, int *key_bits)
   } else if (part % 2 == 0) {
     packing.dropped_bits = grader->item_bits - *key_bits;
   }
-  packing.flip = grader->descending ? apl_low_ones(*key_bits) : 0;
+  packing.flip = grader->descending ? apl_low_bits(*key_bits) : 0;
   packing.wide = grader->parts > 1 || is_list(grader) || *key_bits + grader->row_bits > 32;
   return packing;
 }
@@ -172,7 +172,7 @@ static bool break_ties(const grader *grader, int64_t start, int64_t count, int64
     int64_t end = start + 1;
     while (end < limit && words[end] >> row_bits == key) end++;
     if (!apl_poll(grader->context, end - from)) return false;
-    bool ended = is_list(grader) && ((key ^ flip) & apl_low_ones(grader->item_bits)) == 0;
+    bool ended = is_list(grader) && ((key ^ flip) & apl_low_bits(grader->item_bits)) == 0;
     if (end - start > 1 && !ended && !sort_by_keys(grader, start, end - start, part + 1, 0))
       return false;
     start = end;

@@ -28,7 +28,7 @@ static inline uint32_t conclude(uint64_t hash) {
 /* Up to 8 bytes as a word, the first one lowest. */
 static inline uint64_t read_bytes(const uint8_t *bytes, size_t count) {
   uint64_t word = 0;
-  if (__BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__ || count < 4) {
+  if (count < 4) {
     for (size_t i = 0; i < count; i++) word |= (uint64_t)bytes[i] << 8 * i;
     return word;
   }

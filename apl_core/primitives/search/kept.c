@@ -162,6 +162,5 @@ apl_array *apl_look_up_again(apl_context *context, const apl_search *search) {
   context->error = APL_OK;
   table *kept = table_for(context, search);
   apl_array *result = kept ? answer(context, kept, search) : NULL;
-  bool stopped = context->error == APL_INTERRUPT || context->error == APL_TIMEOUT;
-  return result || stopped ? result : apl_look_up(context, search);
+  return result || apl_was_stopped(context) ? result : apl_look_up(context, search);
 }

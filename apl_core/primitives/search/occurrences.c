@@ -5,6 +5,7 @@
  * by vector for reals and characters, one by one otherwise. A stretch is finished as soon as it has
  * no candidate left. If some survive the start of a long vector of integers or characters, the
  * text is read once instead, by the method of Knuth, Morris and Pratt. */
+#include "array/shape.h"
 #include "array/threads.h"
 #include "primitives/search/compare.h"
 #include "primitives/search/lookup.h"
@@ -165,10 +166,6 @@ static bool strike(apl_context *context, finder *finder) {
              : strike_one_by_one(context, finder);
 }
 
-static int64_t axis_from_end(const apl_array *array, int back) {
-  return back <= array->rank ? array->shape[array->rank - back] : 1;
-}
-
 apl_array *apl_occurrences(apl_context *context, apl_array *left, apl_array *right) {
   apl_array *result = apl_new(context, APL_BIT, right->rank, right->shape);
   if (!result || result->count == 0) return result;
@@ -180,8 +177,8 @@ apl_array *apl_occurrences(apl_context *context, apl_array *left, apl_array *rig
                    .candidates = result->data};
   bool fits = left->rank <= right->rank;
   for (int axis = 0; axis < finder.rank; axis++) {
-    finder.axes[axis] = axis_from_end(right, finder.rank - axis);
-    finder.sizes[axis] = axis_from_end(left, finder.rank - axis);
+    finder.axes[axis] = apl_length_from_end(right, finder.rank - 1 - axis);
+    finder.sizes[axis] = apl_length_from_end(left, finder.rank - 1 - axis);
     fits &= finder.sizes[axis] <= finder.axes[axis];
   }
   bool going = fits

@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "array/object.h"
+#include "array/shape.h"
 #include "kernels/search.h"
 #include "primitives/search/compare.h"
 
@@ -127,9 +128,9 @@ static const apl_array *prototype_view(const apl_array *empty, apl_array *view) 
  * have before the first place where one of them would be padded. */
 static apl_order order_shapes(const apl_array *left, const apl_array *right, int64_t *shared) {
   *shared = 1;
-  for (int back = 1; back <= left->rank || back <= right->rank; back++) {
-    int64_t first = back <= left->rank ? left->shape[left->rank - back] : 1;
-    int64_t second = back <= right->rank ? right->shape[right->rank - back] : 1;
+  for (int back = 0; back < left->rank || back < right->rank; back++) {
+    int64_t first = apl_length_from_end(left, back);
+    int64_t second = apl_length_from_end(right, back);
     *shared *= apl_min(first, second);
     if (first != second) return order_integers(first, second);
   }

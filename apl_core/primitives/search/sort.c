@@ -110,7 +110,7 @@ static bool sort_by_radix(sorter *sorter) {
   apl_context *context = sorter->context;
   int64_t count = sorter->array->count;
   int bits = apl_bit_length(apl_range_extent(sorter->range));
-  sorter->flip = sorter->descending ? apl_low_ones(bits) : 0;
+  sorter->flip = sorter->descending ? apl_low_bits(bits) : 0;
   apl_packing packing = {.items = sorter->array->data,
                          .type = sorter->array->type,
                          .width = 1,

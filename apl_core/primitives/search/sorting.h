@@ -25,7 +25,4 @@ bool apl_deal_hashes(apl_context *context, uint64_t *target, apl_words_run hashe
 bool apl_merge_sort(apl_context *context, apl_cells cells, bool descending, int32_t *positions,
                     int64_t count);
 
-/* The word with this many ones at its low end. */
-static inline uint64_t apl_low_ones(int count) { return count ? ~(uint64_t)0 >> (64 - count) : 0; }
-
 #endif

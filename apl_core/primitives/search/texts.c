@@ -1,3 +1,4 @@
+/* Comparing texts, and holding them all in one way. */
 #include "primitives/search/texts.h"
 
 /* Characters against the bytes of a string. */

@@ -90,9 +90,9 @@ static bool amend_below(apl_context *context, apl_array **target, apl_array *pat
 }
 
 bool apl_amend_pick(apl_context *context, apl_array **target, apl_array *path, apl_array *value) {
-  if (!apl_check_path(context, path)) return false;
-  if (path->count + value->nesting > APL_MAX_DEPTH)
-    return apl_refuse(context, APL_LIMIT_ERROR, "depth above the limit of %d", APL_MAX_DEPTH);
+  if (!apl_check_list(context, path, "a path") ||
+      !apl_check_nesting(context, path->count + value->nesting))
+    return false;
   apl_retain(value);
   if (path->count == 0) {
     apl_release(*target);

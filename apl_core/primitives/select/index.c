@@ -23,7 +23,7 @@ apl_array *apl_pick(apl_context *context, apl_array *left, apl_array *right) {
   int64_t place = 0;
   if (right->rank == 1 && is_one_position(context, left, right, &place))
     return apl_item_at(context, right, place);
-  if (!apl_check_path(context, left)) return NULL;
+  if (!apl_check_list(context, left, "a path")) return NULL;
   apl_array *reached = apl_retain(right);
   for (int64_t level = 0; reached && level < left->count; level++) {
     apl_array *parent = reached;
@@ -76,10 +76,7 @@ apl_array *apl_index(apl_context *context, apl_array *array, int count,
 
 /* Item i of `left` is the subscript of axes[i], or with no axes of axis i. */
 static apl_array *squad(apl_context *context, apl_array *left, apl_array *right, const int *axes) {
-  if (left->rank > 1)
-    return apl_fail(context, APL_RANK_ERROR,
-                    "the left argument of ⌷ must be a scalar or vector, not of rank %d",
-                    left->rank);
+  if (!apl_check_list(context, left, "the left argument of ⌷")) return NULL;
   if (left->count > right->rank)
     return apl_fail(context, APL_LENGTH_ERROR, "%lld subscript%s for an array of rank %d",
                     (long long)left->count, left->count == 1 ? "" : "s", right->rank);

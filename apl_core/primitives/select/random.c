@@ -34,9 +34,7 @@ static bool read_bound(apl_context *context, apl_array *array, int64_t index, co
     *bound = INT64_MAX;
   else if (!apl_whole_item(context, array, index, role, bound))
     return false;
-  return *bound >= 0 ||
-         apl_refuse(context, APL_DOMAIN_ERROR, "%s must not be negative, but holds ¯%" PRIu64, role,
-                    -(uint64_t)*bound);
+  return apl_check_natural(context, *bound, role);
 }
 
 static const char ROLL[] = "the argument of ?";
@@ -52,12 +50,7 @@ typedef struct rolling {
 static apl_random_lanes task_lanes(uint64_t seed, int64_t task) {
   enum { WORDS = 4 * APL_RANDOM_LANES };
   apl_random_lanes lanes;
-  for (int i = 0; i < WORDS; i++) {
-    uint64_t mixed = seed + (uint64_t)(task * WORDS + i) * 0x9e3779b97f4a7c15U;
-    mixed = (mixed ^ mixed >> 30) * 0xbf58476d1ce4e5b9U;
-    mixed = (mixed ^ mixed >> 27) * 0x94d049bb133111ebU;
-    lanes.state[i] = mixed ^ mixed >> 31;
-  }
+  for (int i = 0; i < WORDS; i++) lanes.state[i] = apl_seed_word(seed, task * WORDS + i);
   return lanes;
 }
 

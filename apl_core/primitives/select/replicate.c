@@ -208,10 +208,7 @@ static apl_array *expand(apl_context *context, const request *call) {
 static apl_array *apply_along(apl_context *context, apl_array *left, apl_array *right, int axis,
                               bool expands) {
   const char *role = expands ? "the left argument of expand" : "the left argument of replicate";
-  if (axis < 0) return NULL;
-  if (left->rank > 1 && left->count != 1)
-    return apl_fail(context, APL_RANK_ERROR, "%s must be a scalar or vector, not of rank %d", role,
-                    left->rank);
+  if (axis < 0 || (left->count != 1 && !apl_check_list(context, left, role))) return NULL;
   request call = {.axis = axis, .along = apl_view_along(right, axis)};
   call.counts = apl_read_counts(context, left, role, &call.least, &call.greatest);
   if (!call.counts) return NULL;

@@ -33,19 +33,9 @@ typedef struct moving {
 
 apl_array *apl_read_counts(apl_context *context, apl_array *array, const char *role, int64_t *least,
                            int64_t *greatest) {
-  *least = 0;
-  *greatest = 1;
-  if (array->type == APL_BIT) return apl_retain(array);
-  apl_array *integers = apl_as_integers(context, array, role);
-  if (!integers || !apl_integer_bounds(context, integers, least, greatest))
-    return apl_abandon(integers);
-  if (*least >= 0 && *greatest <= 1) {
-    apl_array *bits = apl_convert(context, integers, APL_BIT);
-    apl_release(integers);
-    return bits;
-  }
+  apl_array *integers = apl_as_counts(context, array, role, least, greatest);
   int64_t largest = array->count == 1 ? INT64_MAX : INT64_MAX / COUNT_TASK;
-  if (*least >= -largest && *greatest <= largest) return integers;
+  if (!integers || (*least >= -largest && *greatest <= largest)) return integers;
   apl_release(integers);
   return apl_fail(context, APL_WS_FULL, "%s holds a count too large for any array", role);
 }
@@ -68,15 +58,6 @@ static apl_mask task_mask(const apl_sums *sums, int64_t task) {
                     task_sum(sums, task)};
 }
 
-static const int64_t *wide_counts(const moving *job, int64_t first, int64_t count,
-                                  int64_t block[COUNT_BLOCK]) {
-  const apl_array *counts = job->sums->counts;
-  if (counts->type == APL_INT64) return (const int64_t *)counts->data + first;
-  APL_KERNELS(job->context, convert)
-      ->convert(block, APL_INT64, 0, counts->data, counts->type, first, count);
-  return block;
-}
-
 static void sum_task(void *argument, int64_t task, int worker) {
   const moving *job = argument;
   const apl_sums *sums = job->sums;
@@ -91,7 +72,8 @@ static void sum_task(void *argument, int64_t task, int worker) {
   else
     for (; at < end; at += COUNT_BLOCK) {
       int64_t count = apl_min(COUNT_BLOCK, end - at);
-      sum += APL_KERNELS(job->context, replicate)->sum(wide_counts(job, at, count, block), count);
+      const int64_t *counts = apl_wide_integers(job->context, sums->counts, at, count, block);
+      sum += APL_KERNELS(job->context, replicate)->sum(counts, count);
     }
   sums->starts[task + 1] = sum;
 }
@@ -154,7 +136,7 @@ static void replicate_task(void *argument, int64_t task, int worker) {
   if (limit - to > LONGEST_TASK) return;
   for (int64_t at = task * COUNT_TASK; at < end && to < limit; at += COUNT_BLOCK) {
     int64_t count = apl_min(COUNT_BLOCK, end - at);
-    const int64_t *counts = wide_counts(job, at, count, block);
+    const int64_t *counts = apl_wide_integers(job->context, job->sums->counts, at, count, block);
     const void *source = cell(job, job->source, at);
     to += job->size
               ? kernels->replicate(job->size, cell(job, job->result, to), limit - to, source,

@@ -5,8 +5,7 @@
 
 #include "array/items.h"
 
-/* Whole numbers, as bits if they can be, with bounds on them. Refuses any so large that a task's
- * sum could overflow. */
+/* apl_as_counts, refusing any so large that a task's sum could overflow. */
 apl_array *apl_read_counts(apl_context *context, apl_array *array, const char *role, int64_t *least,
                            int64_t *greatest);
 

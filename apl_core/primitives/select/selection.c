@@ -76,11 +76,9 @@ static bool add_subscript(apl_context *context, apl_selection *selection, apl_ar
     return index >= 0;
   }
   apl_array *integers = apl_as_integers(context, subscript, INDEX);
-  if (integers && integers->type == APL_BIT) {
-    apl_array *bits = integers;
-    integers = apl_convert(context, bits, APL_INT8);
-    apl_release(bits);
-  }
+  if (integers && integers->type == APL_BIT &&
+      !apl_replace(&integers, apl_convert(context, integers, APL_INT8)))
+    return apl_abandon(integers);
   if (!integers) return false;
   selection->axes[selection->axis_count++] =
       (apl_selected_axis){integers, integers->count, stride, length};
@@ -152,12 +150,6 @@ static int64_t locate_item(apl_context *context, const apl_array *array, apl_arr
     position = position * length + index;
   }
   return position;
-}
-
-bool apl_check_path(apl_context *context, const apl_array *path) {
-  return path->rank <= 1 ||
-         apl_refuse(context, APL_RANK_ERROR, "a path must be a scalar or vector, not of rank %d",
-                    path->rank);
 }
 
 int64_t apl_locate_step(apl_context *context, const apl_array *array, apl_array *path,

@@ -70,9 +70,6 @@ apl_array *apl_read_selection(apl_context *context, apl_selection *selection, ap
 bool apl_find_reach(apl_context *context, const apl_array *array, int count,
                     apl_array *const *subscripts, bool *reaches);
 
-/* Fails unless a path is a scalar or a vector. */
-bool apl_check_path(apl_context *context, const apl_array *path);
-
 /* The row-major position that item `level` of a path names, or -1 after an error. */
 int64_t apl_locate_step(apl_context *context, const apl_array *array, apl_array *path,
                         int64_t level);

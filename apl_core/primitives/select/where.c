@@ -1,5 +1,6 @@
 /* Where. A vector's positions come straight from the kernels; at other ranks each position is then
  * turned into a list of indices. */
+#include "primitives/arguments.h"
 #include "primitives/select/runs.h"
 #include "primitives/select/select.h"
 #include "primitives/short/short.h"
@@ -37,13 +38,11 @@ apl_array *apl_where(apl_context *context, apl_array *right) {
   if (quick) return quick;
   int64_t least = 0;
   int64_t greatest = 0;
-  apl_array *counts = apl_read_counts(context, right, "the argument of ⍸", &least, &greatest);
+  const char *role = "the argument of ⍸";
+  apl_array *counts = apl_read_counts(context, right, role, &least, &greatest);
   apl_array *positions = NULL;
   apl_sums sums;
-  if (counts && least < 0) {
-    apl_fail(context, APL_DOMAIN_ERROR, "the argument of ⍸ must not be negative, but holds ¯%lld",
-             -(long long)least);
-  } else if (counts && apl_start_sums(context, &sums, counts)) {
+  if (counts && apl_check_natural(context, least, role) && apl_start_sums(context, &sums, counts)) {
     positions =
         apl_counted_positions(context, &sums, right->rank == 1 ? context->settings.origin : 0);
     apl_release_sums(context, &sums);

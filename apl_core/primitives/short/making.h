@@ -9,10 +9,6 @@
 typedef union apl_short_buffer {
   double floats[APL_SHORT + APL_SLACK / sizeof(double)];
   int64_t integers[APL_SHORT];
-  uint64_t words[APL_SHORT];
-  int32_t quarters[APL_SHORT];
-  int16_t halves[APL_SHORT];
-  int8_t bytes[APL_SHORT];
 } apl_short_buffer;
 
 static inline bool apl_is_short(const apl_array *array) {
@@ -22,11 +18,6 @@ static inline bool apl_is_short(const apl_array *array) {
 /* The same, and not empty. */
 static inline bool apl_has_few(const apl_array *array) {
   return (uint64_t)array->count - 1 < APL_SHORT && !array->foreign;
-}
-
-/* Whether the items of a type are whole bytes, and at most 8 of them. */
-static inline bool apl_moves_as_words(apl_type type) {
-  return type != APL_BIT && type != APL_COMPLEX && type != APL_OBJECT;
 }
 
 /* The integer type with the size of a character type; any other type itself. */
@@ -59,12 +50,9 @@ APL_INLINE apl_array *apl_new_short_shaped(apl_context *context, apl_type type, 
 
 APL_INLINE apl_array *apl_new_short_like(apl_context *context, apl_type type,
                                          const apl_array *model) {
-  if (model->rank > 2) return apl_new(context, type, model->rank, model->shape);
-  apl_array *array = apl_new_short_vector(context, type, model->count);
-  if (!array) return NULL;
-  array->rank = model->rank;
-  if (model->rank == 2) memcpy(array->shape, model->shape, 2 * sizeof *array->shape);
-  return array;
+  return model->rank > 2
+             ? apl_new(context, type, model->rank, model->shape)
+             : apl_new_short_shaped(context, type, model->rank, model->shape, model->count);
 }
 
 /* Copies up to APL_SLACK bytes more than it is asked to, between arrays that do not overlap. */

@@ -155,7 +155,7 @@ apl_array *apl_short_join(apl_context *context, const apl_array *items) {
       type = count > 0 ? apl_common_type(type, part->type) : part->type;
     count += part->count;
   }
-  if (!apl_moves_as_words(type) || type == APL_BOXED) return NULL;
+  if (type == APL_BIT || type == APL_COMPLEX || type >= APL_BOXED) return NULL;
   apl_array *result = apl_new_short_vector(context, type, count);
   for (int64_t i = 0, at = 0; result && at < count; at += parts[i++]->count)
     if (parts[i]->count > 0) put_part(context, result, at, parts[i]);

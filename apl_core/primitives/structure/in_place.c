@@ -6,6 +6,8 @@
  *
  * So a stack or a queue takes amortised constant time a step. Anything else is a new array. */
 #include "array/shape.h"
+#include "primitives/scalar/scalar.h"
+#include "primitives/short/quick.h"
 #include "primitives/short/short.h"
 #include "primitives/structure/block.h"
 #include "primitives/structure/structure.h"
@@ -15,9 +17,9 @@ enum {
   FEW_BITS = 4096    /* more than this are not worth shifting at each step of a queue */
 };
 
-/* Whether the items from `start` on would stay boxed. The search goes inwards from the cut, so what
- * it passes over is what later cuts remove, and cutting a simple item beside its like needs none.
- */
+/* Whether the `count` items from `start` on still need boxes. They do if the item beside the cut
+ * could be packed with all that go, since the array needed them. Otherwise the search starts from
+ * the cut, so that a run of cuts passes over each item once. */
 static bool stay_boxed(const apl_array *array, int64_t start, int64_t count) {
   apl_array **items = apl_boxes(array);
   int64_t step = start > 0 ? 1 : -1;
@@ -97,24 +99,14 @@ static inline apl_array *after_call(apl_array *result, apl_array *left, apl_arra
   return result;
 }
 
-APL_INLINE apl_array *cut_taking(apl_context *context, apl_array *left, apl_array *right,
-                                 bool taking) {
-  int64_t amount = 0;
-  apl_array *result = NULL;
-  if (apl_is_one_integer(left, &amount))
-    result = apl_cut_in_place(amount, right, taking)
-                 ? apl_hold(right)
-                 : apl_short_cut(context, amount, right, taking);
-  if (!result) result = (taking ? apl_take : apl_drop)(context, left, right);
-  return after_call(result, left, right);
-}
-
 apl_array *apl_take_taking(apl_context *context, apl_array *left, apl_array *right) {
-  return cut_taking(context, left, right, true);
+  apl_array *quick = apl_quick_take(context, left, right, APL_SPARE_RIGHT);
+  return after_call(quick ? quick : apl_take(context, left, right), left, right);
 }
 
 apl_array *apl_drop_taking(apl_context *context, apl_array *left, apl_array *right) {
-  return cut_taking(context, left, right, false);
+  apl_array *quick = apl_quick_drop(context, left, right, APL_SPARE_RIGHT);
+  return after_call(quick ? quick : apl_drop(context, left, right), left, right);
 }
 
 apl_array *apl_catenate_taking(apl_context *context, apl_array *left, apl_array *right) {
@@ -164,8 +156,7 @@ apl_array *apl_reshape_taking(apl_context *context, apl_array *left, apl_array *
 
 bool apl_append_to_item(apl_context *context, apl_array **target, int64_t position,
                         apl_array *value) {
-  if (value->nesting >= APL_MAX_DEPTH)
-    return apl_refuse(context, APL_LIMIT_ERROR, "depth above the limit of %d", APL_MAX_DEPTH);
+  if (!apl_check_nesting(context, value->nesting + 1)) return false;
   apl_array *array = *target;
   bool in_place = array->type == APL_BOXED && apl_is_unshared(array) && value != array;
   array = in_place ? apl_hold(array) : apl_copy(context, array, APL_BOXED);

@@ -1,4 +1,5 @@
 /* Primitives that take away a level of nesting: first and mix. */
+#include "array/shape.h"
 #include "primitives/arguments.h"
 #include "primitives/structure/block.h"
 #include "primitives/structure/structure.h"
@@ -15,11 +16,6 @@ apl_array *apl_first(apl_context *context, apl_array *right) {
   return right->count > 0 ? apl_item_at(context, right, 0) : apl_prototype(context, right);
 }
 
-/* Counting from the last axis; an item of lower rank has leading axes of length 1. */
-static int64_t length_from_end(const apl_array *item, int index) {
-  return index < item->rank ? item->shape[item->rank - 1 - index] : 1;
-}
-
 /* An empty item brings only fills, which must not turn integers into floats. */
 static apl_type type_needed(const apl_array *item) {
   return item->count == 0 && apl_is_number_type(item->type) ? APL_BIT : apl_storage_type(item);
@@ -30,12 +26,12 @@ static bool measure_items(apl_context *context, const apl_array *right, cell *ce
   cell->rank = first->rank;
   cell->type = type_needed(first);
   cell->fewest = first->count;
-  for (int i = 0; i < APL_MAX_RANK; i++) cell->lengths[i] = length_from_end(first, i);
+  for (int i = 0; i < APL_MAX_RANK; i++) cell->lengths[i] = apl_length_from_end(first, i);
   for (int64_t index = 1; index < right->count; index++) {
     const apl_array *item = apl_boxes(right)[index];
     if (item->rank > cell->rank) cell->rank = item->rank;
     for (int i = 0; i < cell->rank; i++)
-      cell->lengths[i] = apl_max(cell->lengths[i], length_from_end(item, i));
+      cell->lengths[i] = apl_max(cell->lengths[i], apl_length_from_end(item, i));
     if (item->type != cell->type) cell->type = apl_common_type(cell->type, type_needed(item));
     cell->fewest = apl_min(cell->fewest, item->count);
     if (!apl_poll(context, 4)) return false;
@@ -49,7 +45,7 @@ static bool copy_into_corner(apl_context *context, apl_array *result, int64_t to
   int64_t target_step = 1;
   int64_t source_step = 1;
   for (int i = 0; i < item->rank; i++) {
-    int64_t length = length_from_end(item, i);
+    int64_t length = apl_length_from_end(item, i);
     axes[item->rank - 1 - i] = (apl_stride){length, target_step, source_step};
     target_step *= cell->lengths[i];
     source_step *= length;

@@ -41,24 +41,13 @@ static int64_t sum(apl_context *context, const apl_array *counts) {
  * item is repeated to this length. */
 static apl_array *read_marks(apl_context *context, apl_array *left, const char *role, bool extend,
                              int64_t length) {
-  if (left->rank > 1)
-    return apl_fail(context, APL_RANK_ERROR, "%s must be a scalar or vector, not of rank %d", role,
-                    left->rank);
-  apl_array *integers = apl_as_integers(context, left, role);
+  if (!apl_check_list(context, left, role)) return NULL;
   int64_t least = 0;
-  int64_t greatest = 1;
-  if (!integers ||
-      (integers->type != APL_BIT && !apl_integer_bounds(context, integers, &least, &greatest)))
-    return apl_abandon(integers);
-  apl_array *marks =
-      least < 0 ? apl_fail(context, APL_DOMAIN_ERROR, "%s must not be negative, but holds ¯%.0f",
-                           role, -(double)least)
-                : apl_convert(context, integers, greatest <= 1 ? APL_BIT : integers->type);
-  apl_release(integers);
-  if (!marks || !extend) return marks;
-  apl_array *extended = apl_reshape_to(context, marks, 1, &length);
-  apl_release(marks);
-  return extended;
+  int64_t greatest = 0;
+  apl_array *marks = apl_as_counts(context, left, role, &least, &greatest);
+  bool valid = marks && apl_check_natural(context, least, role) &&
+               (!extend || apl_replace(&marks, apl_reshape_to(context, marks, 1, &length)));
+  return valid ? marks : apl_abandon(marks);
 }
 
 /* ---- Partitioned enclose ---- */

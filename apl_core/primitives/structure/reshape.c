@@ -30,12 +30,8 @@ apl_array *apl_right(apl_context *context, apl_array *left, apl_array *right) {
 int apl_read_shape(apl_context *context, apl_array *array, const char *role,
                    int64_t shape[APL_MAX_RANK]) {
   int rank = apl_whole_list(context, array, role, shape);
-  for (int axis = 0; axis < rank; axis++) {
-    if (shape[axis] >= 0) continue;
-    apl_fail(context, APL_DOMAIN_ERROR, "%s must not be negative, but holds ¯%.0f", role,
-             -(double)shape[axis]);
-    return -1;
-  }
+  for (int axis = 0; axis < rank; axis++)
+    if (!apl_check_natural(context, shape[axis], role)) return -1;
   return rank;
 }
 
@@ -69,9 +65,7 @@ static apl_array *reshape_prototype(apl_context *context, apl_array *right, int 
 }
 
 apl_array *apl_reshape_to(apl_context *context, apl_array *right, int rank, const int64_t *shape) {
-  bool same = rank == right->rank;
-  for (int axis = 0; same && axis < rank; axis++) same = shape[axis] == right->shape[axis];
-  if (same) return apl_hold(right);
+  if (rank == right->rank && apl_same_lengths(shape, right->shape, rank)) return apl_hold(right);
   apl_array *quick = apl_short_reshape(context, right, rank, shape);
   if (quick) return quick;
   double count = 1;

@@ -127,10 +127,8 @@ static apl_array *rotate_each(apl_context *context, apl_array *left, apl_array *
 }
 
 static bool has_amount_for_each_vector(const apl_array *left, const apl_array *right, int axis) {
-  if (left->rank != right->rank - 1) return false;
-  for (int i = 0; i < left->rank; i++)
-    if (left->shape[i] != right->shape[i + (i >= axis)]) return false;
-  return true;
+  return left->rank == right->rank - 1 && apl_same_lengths(left->shape, right->shape, axis) &&
+         apl_same_lengths(left->shape + axis, right->shape + axis + 1, left->rank - axis);
 }
 
 static apl_array *rotate(apl_context *context, apl_array *left, apl_array *right, int axis) {

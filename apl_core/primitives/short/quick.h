@@ -1,9 +1,9 @@
-/* The short ways in the one form that a row of the table holds.
+/* The short ways in one form, for the `quick` field of the table of primitives.
  *
  * The arguments are borrowed, and `spare` is as for apl_scalar_sparing. No simple scalar argument
  * is kept, so the caller may make one on its stack. NULL declines. */
-#ifndef APL_PRIMITIVES_SHORT_ROWS_H
-#define APL_PRIMITIVES_SHORT_ROWS_H
+#ifndef APL_PRIMITIVES_SHORT_QUICK_H
+#define APL_PRIMITIVES_SHORT_QUICK_H
 
 #include "array/array.h"
 

@@ -1,5 +1,5 @@
-/* Each reads its left argument, and goes straight to the short way. */
-#include "primitives/short/rows.h"
+/* The `quick` functions of the table of primitives. Each goes straight to a short way. */
+#include "primitives/short/quick.h"
 
 #include "primitives/scalar/scalar.h"
 #include "primitives/short/making.h"
