@@ -71,7 +71,7 @@ static bool admit_other(apl_context *context, apl_builder *builder, apl_type typ
   const apl_array *array = builder->array;
   if (builder->filled == 0) return widen(context, builder, type);
   apl_type common = apl_common_type(array->type, type);
-  if (common == APL_FLOAT) return array->owner || start_mask(context, builder);
+  if (common == APL_FLOAT) return start_mask(context, builder);
   if (common == APL_COMPLEX && (array->owner || apl_is_integer_type(apl_min(array->type, type))))
     common = APL_BOXED;
   return common == array->type || widen(context, builder, common);
@@ -81,7 +81,8 @@ static bool admit_other(apl_context *context, apl_builder *builder, apl_type typ
 static inline bool admit(apl_context *context, apl_builder *builder, apl_type type) {
   apl_array *array = builder->array;
   if (!array || !apl_poll(context, WORK_OF_AN_ITEM)) return give_up(builder);
-  return type == array->type || (type < array->type && apl_is_integer_type(array->type)) ||
+  bool holds_integers = apl_is_integer_type(array->type) || array->owner;
+  return type == array->type || (type < array->type && holds_integers) ||
          admit_other(context, builder, type);
 }
 
@@ -124,6 +125,27 @@ bool apl_builder_put_float(apl_context *context, apl_builder *builder, double va
     return apl_builder_put(context, builder, apl_float(context, value));
   ((double *)builder->array->data)[builder->filled++] = value;
   return true;
+}
+
+bool apl_builder_put_items(apl_context *context, apl_builder *builder, apl_array *source) {
+  if (!admit(context, builder, apl_storage_type(source))) return false;
+  apl_array *array = builder->array;
+  bool masked = array->owner && apl_is_integer_type(source->type);
+  if (masked) {
+    apl_fill_bits(array->owner->data, builder->filled, source->count, true);
+    array->type = APL_INT64;
+  }
+  bool copied = apl_copy_items(context, array, builder->filled, source, 0, source->count);
+  if (masked) array->type = APL_FLOAT;
+  builder->filled += source->count;
+  return copied || give_up(builder);
+}
+
+apl_array *apl_builder_stop(apl_context *context, apl_builder *builder) {
+  if (builder->array && builder->array->owner) widen(context, builder, APL_BOXED);
+  apl_array *array = builder->array;
+  builder->array = NULL;
+  return array;
 }
 
 apl_array *apl_builder_finish(apl_context *context, apl_builder *builder) {

@@ -21,6 +21,12 @@ bool apl_builder_put(apl_context *context, apl_builder *builder, apl_array *item
 bool apl_builder_put_integer(apl_context *context, apl_builder *builder, int64_t value);
 bool apl_builder_put_float(apl_context *context, apl_builder *builder, double value);
 
+/* Adds all the items of an array, which is borrowed. */
+bool apl_builder_put_items(apl_context *context, apl_builder *builder, apl_array *source);
+
+/* The array as it stands, unfinished, so that its first `filled` items can be read. */
+apl_array *apl_builder_stop(apl_context *context, apl_builder *builder);
+
 /* The finished array, once every item is in; an empty one is numeric. */
 apl_array *apl_builder_finish(apl_context *context, apl_builder *builder);
 

@@ -2,8 +2,7 @@
  *
  * Cells nearly always share one shape, so they are copied straight into an array of the final
  * shape, whose type widens as needed. The first cell that differs turns what has come so far into
- * items, to be mixed at the end. Empty cells go that way too, since each has its own prototype, and
- * so do integers that meet floats, since a later cell may box them and so spare their digits. */
+ * items, to be mixed at the end. Empty cells go that way too, since each has its own prototype. */
 #include "operators/results.h"
 
 #include "array/items.h"
@@ -19,7 +18,7 @@ bool apl_results_start(apl_context *context, apl_results *results, apl_assembly 
 
 void apl_results_free(apl_results *results) {
   if (results->items.array) apl_drop_reference(results->items.array);
-  if (results->cells) apl_drop_reference(results->cells);
+  if (results->cells.array) apl_drop_reference(results->cells.array);
   if (results->sample) apl_drop_reference(results->sample);
   *results = (apl_results){0};
 }
@@ -30,33 +29,18 @@ static apl_frame shape_of_all(const apl_results *results, int rank, const int64_
   return all;
 }
 
-static bool start_cells(apl_context *context, apl_results *results, apl_type type, int rank,
-                        const int64_t *shape) {
-  apl_frame all = shape_of_all(results, rank, shape);
-  results->cells = apl_new(context, type, all.rank, all.shape);
-  if (results->cells) results->cell_size = results->cells->count / results->items.array->count;
-  return results->cells != NULL;
-}
-
 static bool fits(const apl_results *results, int rank, const int64_t *shape) {
+  const apl_array *cells = results->cells.array;
   int frame_rank = results->items.array->rank;
-  return frame_rank + rank == results->cells->rank &&
-         apl_same_lengths(shape, results->cells->shape + frame_rank, rank);
+  return frame_rank + rank == cells->rank &&
+         apl_same_lengths(shape, cells->shape + frame_rank, rank);
 }
 
-/* Adds all the items of `source`, which make `count` cells. */
-static bool append_cells(apl_context *context, apl_results *results, apl_array *source,
-                         int64_t count) {
-  apl_array *cells = results->cells;
-  int64_t filled = results->cell_count * results->cell_size;
-  apl_type type = apl_common_type(cells->type, apl_storage_type(source));
-  if (type != cells->type) {
-    apl_array *wider = apl_new(context, type, cells->rank, cells->shape);
-    if (!wider || !apl_copy_items(context, wider, 0, cells, 0, filled)) return apl_abandon(wider);
-    apl_replace(&results->cells, wider);
-  }
-  results->cell_count += count;
-  return apl_copy_run(context, results->cells, filled, source, 0, source->count);
+static bool append_cells(apl_context *context, apl_builder *cells, apl_array *source) {
+  if (source->type != cells->array->type) return apl_builder_put_items(context, cells, source);
+  cells->filled += source->count;
+  return apl_copy_run(context, cells->array, cells->filled - source->count, source, 0,
+                      source->count);
 }
 
 /* Puts the first `count` cells of `cells`, whose last `rank` axes are a cell's, as items. They are
@@ -73,28 +57,25 @@ static bool put_as_items(apl_context *context, apl_results *results, apl_array *
   return going;
 }
 
-static bool leave_cells(apl_context *context, apl_results *results) {
-  apl_array *cells = results->cells;
-  results->cells = NULL;
-  bool moved = put_as_items(context, results, cells, results->cell_count,
-                            cells->rank - results->items.array->rank);
+static bool turn_into_items(apl_context *context, apl_results *results) {
+  const apl_array *frame = results->items.array;
+  apl_array *cells = apl_builder_stop(context, &results->cells);
+  bool moved = cells && put_as_items(context, results, cells,
+                                     results->cells.filled / (cells->count / frame->count),
+                                     cells->rank - frame->rank);
   apl_release(cells);
   return moved;
 }
 
-static bool rounds_integers(apl_type left, apl_type right) {
-  return apl_is_integer_type(left) != apl_is_integer_type(right) &&
-         apl_common_type(left, right) != APL_BOXED;
-}
-
-/* Makes `results->cells` the place for cells of this shape if it can be, and NULL if not. */
+/* Makes `results->cells` the place for cells of this shape if it can be, and unused if not. */
 static bool expect_cells(apl_context *context, apl_results *results, const apl_array *source,
                          int rank) {
   const int64_t *shape = source->shape + source->rank - rank;
-  if (results->cells) return fits(results, rank, shape) || leave_cells(context, results);
-  bool worthwhile =
-      results->items.filled == 0 && source->count > 0 && !apl_is_simple_scalar(source);
-  return !worthwhile || start_cells(context, results, source->type, rank, shape);
+  if (results->cells.array) return fits(results, rank, shape) || turn_into_items(context, results);
+  if (results->items.filled > 0 || source->count == 0 || apl_is_simple_scalar(source)) return true;
+  apl_frame all = shape_of_all(results, rank, shape);
+  results->cells.array = apl_new(context, source->type, all.rank, all.shape);
+  return results->cells.array != NULL;
 }
 
 bool apl_results_put(apl_context *context, apl_results *results, apl_array *result) {
@@ -106,19 +87,17 @@ bool apl_results_put(apl_context *context, apl_results *results, apl_array *resu
   }
   if (results->assembly == APL_AS_CELLS && !expect_cells(context, results, result, result->rank))
     return apl_abandon(result);
-  if (results->cells && rounds_integers(results->cells->type, result->type) &&
-      !leave_cells(context, results))
-    return apl_abandon(result);
-  if (!results->cells) return apl_builder_put(context, &results->items, result);
-  bool appended = append_cells(context, results, result, 1);
+  if (!results->cells.array) return apl_builder_put(context, &results->items, result);
+  bool appended = append_cells(context, &results->cells, result);
   apl_release(result);
   return appended;
 }
 
 bool apl_results_put_cells(apl_context *context, apl_results *results, apl_array *cells) {
   if (!expect_cells(context, results, cells, cells->rank - 1)) return false;
-  return results->cells ? append_cells(context, results, cells, cells->shape[0])
-                        : put_as_items(context, results, cells, cells->shape[0], cells->rank - 1);
+  return results->cells.array
+             ? append_cells(context, &results->cells, cells)
+             : put_as_items(context, results, cells, cells->shape[0], cells->rank - 1);
 }
 
 static apl_array *finish_empty(apl_context *context, const apl_results *results) {
@@ -132,11 +111,7 @@ static apl_array *finish_empty(apl_context *context, const apl_results *results)
 
 apl_array *apl_results_finish(apl_context *context, apl_results *results) {
   if (results->sample) return finish_empty(context, results);
-  if (results->cells) {
-    apl_array *cells = results->cells;
-    results->cells = NULL;
-    return apl_finish(context, cells, NULL);
-  }
+  if (results->cells.array) return apl_builder_finish(context, &results->cells);
   apl_array *items = apl_builder_finish(context, &results->items);
   if (!items || results->assembly == APL_AS_ITEMS || items->type != APL_BOXED) return items;
   apl_array *mixed = apl_mix(context, items);

@@ -29,8 +29,7 @@ typedef enum apl_assembly {
 typedef struct apl_results {
   apl_assembly assembly;
   apl_builder items; /* has the frame's shape */
-  apl_array *cells;  /* in use instead, for as long as every cell has the first one's shape */
-  int64_t cell_count, cell_size;
+  apl_builder cells; /* in use instead, for as long as every cell has the first one's shape */
   apl_array *sample; /* in an empty frame, what a result would be like; NULL for a number */
 } apl_results;
 
@@ -50,7 +49,7 @@ void apl_results_free(apl_results *results);
 
 /* Whether a number can go straight to the builder. */
 static inline bool apl_results_take_items(const apl_results *results) {
-  return !results->cells && results->items.array && results->items.array->count > 0;
+  return !results->cells.array && results->items.array && results->items.array->count > 0;
 }
 
 #endif

@@ -14,11 +14,11 @@ enum {
 
 /* The first few are the arguments of every operator on every row. */
 static const sample SMALL_SAMPLES[] = {
-    {SMALL, 0, {0}},    {SMALL, 1, {2}},     {FLOATS, 2, {2, 2}},   {RAGGED, 1, {2}},
-    {PAIRS, 1, {0}},    {BITS, 1, {2}},      {SMALL, 1, {0}},       {SMALL, 2, {2, 2}},
-    {LONGS, 1, {2}},    {COMPLEXES, 1, {2}}, {LETTERS, 1, {2}},     {GLYPHS, 2, {2, 2}},
-    {PAIRS, 0, {0}},    {PAIRS, 2, {2, 2}},  {MIXED, 1, {2}},       {OBJECTS, 1, {2}},
-    {WORDS, 2, {0, 2}}, {RAGGED, 2, {2, 2}}, {SHORTS, 3, {2, 1, 2}}};
+    {SMALL, 0, {0}},    {SMALL, 1, {2}},     {FLOATS, 2, {2, 2}},    {RAGGED, 1, {2}},
+    {PAIRS, 1, {0}},    {BITS, 1, {2}},      {SMALL, 1, {0}},        {SMALL, 2, {2, 2}},
+    {LONGS, 1, {2}},    {COMPLEXES, 1, {2}}, {LETTERS, 1, {2}},      {GLYPHS, 2, {2, 2}},
+    {PAIRS, 0, {0}},    {PAIRS, 2, {2, 2}},  {MIXED, 1, {2}},        {OBJECTS, 1, {2}},
+    {WORDS, 2, {0, 2}}, {RAGGED, 2, {2, 2}}, {SHORTS, 3, {2, 1, 2}}, {REALS, 1, {4}}};
 enum { OPERAND_SAMPLES = 5 };
 
 /* Each is paired with itself, and with a scalar on either side. */

@@ -17,6 +17,7 @@ typedef enum content {
   COMPLEXES,
   LETTERS,
   GLYPHS,
+  REALS, /* integers and floats, with a character as the fourth item */
   PAIRS, /* vectors of two small numbers */
   WORDS, /* character vectors of several lengths */
   MIXED, /* numbers and characters */
@@ -58,6 +59,8 @@ static inline bool put_item(apl_context *context, apl_builder *builder, content 
     return apl_builder_put(context, builder, apl_character(context, "0123 aB."[noise % 8]));
   case GLYPHS: return apl_builder_put(context, builder, apl_character(context, 0x2370 + noise % 9));
   case MIXED: return put_item(context, builder, index % 2 ? LETTERS : SHORTS, noise);
+  case REALS:
+    return put_item(context, builder, index == 3 ? LETTERS : index % 2 ? FLOATS : SHORTS, noise);
   case OBJECTS:
     return apl_builder_put(context, builder,
                            index % 2 ? apl_null(context) : apl_string(context, "text", noise % 5));
