@@ -212,7 +212,8 @@ cases("a time limit #gmp", {
   { "{⍵+1r3}⍣{0}1", fails = "TIMEOUT" },
 }, { numbers = "exact", seconds = 0.1 })
 
-cases("a search by hash finds what a scan does #gmp", {
+cases("every way of searching finds the same #gmp", {
   { "⎕NUMBERS←'exact' ⋄ h←⍎'(⍳200)÷7' ⋄ n←,3⊃h ⋄ _←{h⍳n}¨⍳50 ⋄ ⎕NUMBERS←'machine' ⋄ h⍳n", "3" },
   { "⎕FR←1287 ⋄ ⎕DCT←1E¯10 ⋄ h←(⍳200)÷7 ⋄ n←h+1E¯12 ⋄ (+/h∊n),(+/{⍵∊n}¨h),≢∪h,n", "200 200 200" },
+  { "⎕FR←1287 ⋄ x←1+1E¯30 ⋄ (x∊2 1),(2 1⍳x),(x⍷2 1),(2 1∊x)", "1 2 0 1 0 1" },
 })

@@ -150,7 +150,7 @@ int apl_match_items(apl_context *context, const apl_array *left, int64_t left_st
   if (left->type == APL_BOXED && right->type == APL_BOXED)
     return match_boxes(context, apl_boxes(left) + left_start, apl_boxes(right) + right_start, count,
                        tolerance);
-  if (right->type == APL_BOXED)
+  if (right->type == APL_BOXED || apl_is_packed(left))
     return apl_match_items(context, right, right_start, left, left_start, count, tolerance);
   for (int64_t i = 0; i < count; i++) {
     const apl_array *item = left->type == APL_BOXED ? apl_boxes(left)[left_start + i] : left;
