@@ -1,13 +1,6 @@
 /* The life of a run and of its frames. */
 #include "machine/frames.h"
 
-typedef struct apl_segment {
-  struct apl_segment *previous;
-  struct apl_segment *next; /* a spare, so that calls across the boundary do not allocate */
-  char *top, *end;          /* `top` while a later segment is in use */
-  _Alignas(16) char frames[];
-} apl_segment;
-
 enum { FIRST_SEGMENT = 1500, LARGEST_SEGMENT = 250000 };
 
 static void free_segments(apl_context *context, apl_segment *segment) {
@@ -177,8 +170,6 @@ void apl_end_run(apl_run *run) {
   free_segments(run->machine->context, run->segment->next);
   run->segment->next = NULL;
 }
-
-bool apl_is_lean(const apl_run *run) { return !run->segment->next; }
 
 void apl_free_run(apl_run *run) {
   if (!run->machine) return;

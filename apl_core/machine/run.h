@@ -43,11 +43,19 @@ typedef enum apl_resumption {
 
 enum { APL_MOST_ASKED = 5 };
 
+/* A piece of the stack of frames. */
+typedef struct apl_segment {
+  struct apl_segment *previous;
+  struct apl_segment *next; /* a spare, so that calls across the boundary do not allocate */
+  char *top, *end;          /* `top` while a later segment is in use */
+  _Alignas(16) char frames[];
+} apl_segment;
+
 typedef struct apl_run {
   apl_machine *machine;
   apl_activation *frame;
-  struct apl_segment *segment; /* of the stack of frames */
-  char *top, *start, *end;     /* in that segment */
+  apl_segment *segment;
+  char *top, *start, *end; /* in that segment */
   uint32_t depth, base_depth;
   int32_t guarded; /* frames that have handlers */
 
@@ -85,7 +93,7 @@ void apl_end_run(apl_run *run);
 void apl_free_run(apl_run *run);
 
 /* Whether a finished run has no more than its first segment. */
-bool apl_is_lean(const apl_run *run);
+static inline bool apl_is_lean(const apl_run *run) { return !run->segment->next; }
 
 /* Whether a call would be made in the machine, and not only handed out again. */
 bool apl_machine_takes(const apl_machine *machine, const apl_closure *callee, apl_slot right,

@@ -67,7 +67,11 @@ void apl_push_lua_value(lua_State *L, const apl_entity *entity);
 /* Pins what the machine has come to hold. It must follow any such change before Lua allocates. */
 void apl_pin_listed(lua_State *L, apl_driver *driver);
 static inline void apl_settle_pins(lua_State *L, apl_driver *driver) {
-  if (driver->machine.unpinned) apl_pin_listed(L, driver);
+  /* Most were held only for a call that has ended. */
+  apl_entity *entity = driver->machine.unpinned;
+  for (; entity && entity->references == 0; entity = entity->next_listed) entity->listed = false;
+  driver->machine.unpinned = entity;
+  if (entity) apl_pin_listed(L, driver);
 }
 
 /* Unpins what it holds no longer. */
@@ -103,8 +107,15 @@ void apl_store_anchored(lua_State *L, apl_driver *driver, int owner, int32_t slo
 /* Pushes a run that is not busy, and makes it busy. */
 apl_lua_run *apl_push_run(lua_State *L, apl_driver *driver);
 
-/* Runs on, until the run at `index` stops. */
-apl_outcome apl_drive_run(lua_State *L, apl_driver *driver, apl_lua_run *run);
+/* Runs on, until the run stops. */
+static inline apl_outcome apl_drive_run(lua_State *L, apl_driver *driver, apl_lua_run *run) {
+  lua_State *outer = driver->thread;
+  driver->thread = L;
+  apl_outcome outcome = apl_continue_run(&run->run);
+  driver->thread = outer;
+  apl_settle_pins(L, driver);
+  return outcome;
+}
 
 /* Pushes what Lua needs to know of that, and gives the count: false, the result and its shyness; or
  * the run, whether it has handlers, and a function with the arguments for it. */

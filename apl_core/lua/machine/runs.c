@@ -29,15 +29,6 @@ void apl_rest_run(lua_State *L, apl_driver *driver, int index) {
   lua_setiuservalue(L, APL_DRIVER_INDEX, APL_SPARE_RUN);
 }
 
-apl_outcome apl_drive_run(lua_State *L, apl_driver *driver, apl_lua_run *run) {
-  lua_State *outer = driver->thread;
-  driver->thread = L;
-  apl_outcome outcome = apl_continue_run(&run->run);
-  driver->thread = outer;
-  apl_settle_pins(L, driver);
-  return outcome;
-}
-
 static void push_request(lua_State *L, apl_driver *driver, apl_activation *frame) {
   const int32_t *request = frame->program->requests + frame->at->request;
   luaL_checkstack(L, request[0] + LUA_MINSTACK, "too many items");
