@@ -68,6 +68,22 @@ cases("arguments", {
   { "num.eq(0.1 + 0.2, 0.3), num.floor(1 - 2 ^ -52)", "0 | 0" },
 })
 
+describe("the extreme of floats with gaps", function()
+  it("needs no room for a copy", function()
+    local own = apl.new { memory = 12 << 20 }.num
+    local items = own.linspace(0, 1, 1e6)
+    items[1], items[#items] = 0 / 0, 0 / 0
+    assert.are.equal(items[2], own.min(items, { skip_missing = true }))
+    assert.are.equal(items[#items - 1], own.max(items, { skip_missing = true }))
+  end)
+end)
+
+cases("awkward numbers", {
+  { "num.log(apl'0 1J1'())[1], num.log(apl'1E5⍴0 1J1'() * 2)[1]", "-inf | -inf" },
+  { "num.median(apl'2↑1.5 2 1J1'())", "1.75" },
+  { "num.det{{1e-200, 0}, {1e200, 1}}, num.det{{1e-200, 1e200}, {0, 1}}", "1e-200 | 1e-200" },
+})
+
 cases("gaps", {
   { "gaps:mean()", fails = "give {skip_missing = true}" },
   { "gaps:cumsum()", fails = "skip_missing" },
@@ -76,6 +92,8 @@ cases("gaps", {
   { "gaps:sum{skip_missing = true}, gaps:min{skip_missing = true}", "5 | 1" },
   { "gaps:median{skip_missing = true}, gaps:var{skip_missing = true}", "2.5 | 2.25" },
   { "gaps:argmax{skip_missing = true}", "3" },
+  { "num.min({{0 / 0, 2.5}, {1.5, 0.5}}, {axis = 1, skip_missing = true})", "1.5 0.5" },
+  { "num.max({{0 / 0, 0 / 0}, {-1 / 0, 0 / 0}}, {axis = 2, skip_missing = true})", "NaN ¯∞" },
   { "gaps:isnan(), gaps:gt(0), gaps:ne(1)", "0 1 0 | 1 0 1 | 0 1 1" },
   {
     "(gaps - 2):sqrt():isnan(), (gaps - 1):log()[1], (gaps / 3):round()",

@@ -89,6 +89,8 @@ OF_ARRAYS(unify_texts, 2, unified_pair(context, arrays))
 OF_ARRAYS(rectangular, 1, mix_lists(context, *arrays))
 OF_ARRAYS(quantiles, 2, apl_quantiles(context, arrays[0], arrays[1], lua_toboolean(L, 3)))
 OF_ARRAYS(place_of_extreme, 1, apl_place_of_extreme(context, *arrays, lua_toboolean(L, 2)))
+OF_ARRAYS(extreme_without_nan, 1,
+          apl_extreme_without_nan(context, *arrays, lua_tointeger(L, 2), lua_toboolean(L, 3)))
 OF_ARRAYS(fourier, 1, apl_fourier(context, *arrays, lua_toboolean(L, 2)))
 OF_ARRAYS(convolve, 2,
           apl_convolve(context, arrays[0], arrays[1], lua_tointeger(L, 3), lua_tointeger(L, 4)))
@@ -149,6 +151,7 @@ const luaL_Reg apl_num_family[] = {{"monadic", monadic},
                                    {"rectangular", rectangular},
                                    {"quantiles", quantiles},
                                    {"place_of_extreme", place_of_extreme},
+                                   {"extreme_without_nan", extreme_without_nan},
                                    {"fourier", fourier},
                                    {"convolve", convolve},
                                    {"decompose", decompose},

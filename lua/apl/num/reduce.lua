@@ -63,6 +63,7 @@ end
 ---@field fill number what stands in a gap
 ---@field own_fill string?
 ---@field reduce (fun(call: apl.num.Call, given: apl.num.Given): apl.Value)? by default, its APL
+---@field shortcut (fun(call: apl.num.Call, given: apl.num.Given, fill: number): apl.Value?)?
 ---@field boolean boolean? whether a single result is true or false
 
 --- Completes the row of a reduction.
@@ -72,8 +73,11 @@ local function reduction(row)
   row.signature, row.returns = row.signature or ("a: array, " .. OPTIONS), row.returns or RESULT
   function row.run(call, given)
     local kept = merge_axes(call, given)
-    fill_gaps(call, given, row.fill, row.own_fill)
-    local result = (row.reduce or call.define)(call, given)
+    local result = row.shortcut and row.shortcut(call, given, row.fill)
+    if not result then
+      fill_gaps(call, given, row.fill, row.own_fill)
+      result = (row.reduce or call.define)(call, given)
+    end
     if given.keepdims then
       local shape = call:shape(given.q or 0)
       result = call:reshape(result, table.move(kept, 1, #kept, #shape + 1, shape))
@@ -124,6 +128,18 @@ local function extreme(call, given)
   local result = call:define(given)
   local vacant = given.gaps and call:scalar("TestEq", given.count, 0)
   return vacant and call:any(vacant) and call:native("choose", vacant, NAN, result) or result
+end
+
+--- The extreme of floats with gaps, in one pass. Nil if a result may have come from gaps alone.
+---@param call apl.num.Call
+---@param given apl.num.Given
+---@param fill number
+---@return apl.Value?
+local function extreme_of_floats(call, given, fill)
+  if not given.skip_missing or call.engine.storage(given.a) ~= "float" then return nil end
+  check_not_empty(call, given)
+  local result = call:native("extreme_without_nan", given.a, given.axis - 1, fill < 0)
+  return not call:any(call:scalar("TestEq", result, fill)) and result or nil
 end
 
 ---@param primitive string
@@ -259,6 +275,7 @@ return {
     fill = math.huge,
     own_fill = "⌈/(~,gaps)/,a",
     reduce = extreme,
+    shortcut = extreme_of_floats,
     fused = fused_fold "Min",
   },
   reduction {
@@ -270,6 +287,7 @@ return {
     fill = -math.huge,
     own_fill = "⌊/(~,gaps)/,a",
     reduce = extreme,
+    shortcut = extreme_of_floats,
     fused = fused_fold "Max",
   },
   reduction {
