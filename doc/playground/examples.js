@@ -9,7 +9,10 @@ export default {
     "{'·⌺'[1+(life⍣⍵)glider]}¨0 1 2 3 4",
   ],
   "Plot a wave": ["x←(⍳200)÷10", "]plot [[x←x ⋄ y←(1○2×x)×*-x÷8]]"],
-  "Throw dice": ["]plot [[histogram←+⌿?10 100000⍴6 ⋄ bins←25 ⋄ title←'The sum of ten dice']]"],
+  "Throw dice": [
+    "sums←+⌿?10 100000⍴6",
+    "]plot [[x←9+⍳51 ⋄ y←+/x∘.=sums ⋄ style←'bars' ⋄ title←'The sum of ten dice']]",
+  ],
   "Quicksort": [
     "sort←{\n  1≥≢⍵:⍵\n  pivot←⍵[?≢⍵]\n  (∇(⍵<pivot)/⍵),((⍵=pivot)/⍵),∇(⍵>pivot)/⍵\n}",
     "sort 10?99",

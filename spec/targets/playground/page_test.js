@@ -190,12 +190,14 @@ test("stops on request, and stops Lua that does not end", async () => {
 });
 
 test("fits a laptop and a phone", async () => {
-  for (const [name, ...size] of [["laptop", 1280, 800, false], ["phone", 390, 780, true]]) {
+  const screens = [["laptop", 1280, 800, false], ["phone", 390, 780, true], ["sideways", 780, 360, true]];
+  for (const [name, ...size] of screens) {
     await screen(...size);
     await visit();
     for (const title of ["Nested text", "Plot a wave"]) await click("#examples button", title);
     await idle();
     await photograph(name);
+    assert.ok(await tab.evaluate(`document.getElementById("log").offsetHeight > innerHeight / 2`), name);
   }
   await tab.send("Emulation.setEmulatedMedia", { features: [{ name: "prefers-color-scheme", value: "dark" }] });
   await screen(1280, 800, false);
