@@ -7,6 +7,8 @@
 #include <stdint.h>
 #include <stdio.h>
 
+#include "platform/folders.h"
+
 /* `mode` is fopen's, without the b: "r", "r+", "w", "a", "wx" and so on. */
 FILE *apl_open_file(const char *path, const char *mode);
 
@@ -26,7 +28,7 @@ int64_t apl_tell(FILE *file);
  * stream that reads on from where that file stands: stdin itself, or one to be closed. */
 FILE *apl_open_inherited(const char *path);
 
-enum { APL_PATH_SIZE = 4096 + 48 };
+enum { APL_PATH_SIZE = APL_LONGEST_PATH + 48 }; /* with room for the name of a draft */
 
 /* Replacing a file's contents whole or not at all. What is written goes to a draft beside the file,
  * which takes its place once it is complete. Where that would change more than the contents (the

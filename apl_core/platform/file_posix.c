@@ -2,7 +2,6 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -10,11 +9,11 @@
 
 #ifdef __linux__
 #include <sys/xattr.h>
+
+#include "platform/draft.h"
 #endif
 
-enum { DRAFT_NAME_SIZE = 48, LONGEST_PATH = APL_PATH_SIZE - DRAFT_NAME_SIZE };
-enum { DRAFT_ATTEMPTS = 1000, MOST_LINKS = 40, COPY_STEP = 1 << 14 };
-enum { NEW_FILE_MODE = 0666, PRIVATE_MODE = 0600, PERMISSIONS = 0777 };
+enum { MOST_LINKS = 40, NEW_FILE_MODE = 0666, PRIVATE_MODE = 0600, PERMISSIONS = 0777 };
 
 FILE *apl_open_file(const char *path, const char *mode) {
   char full_mode[8];
@@ -31,22 +30,13 @@ FILE *apl_temporary_file(void) {
 bool apl_seek(FILE *file, int64_t offset, int whence) { return fseeko(file, offset, whence) == 0; }
 int64_t apl_tell(FILE *file) { return ftello(file); }
 
-/* Takes over a descriptor, or fails if it is -1. */
-static FILE *stream_of(int descriptor, const char *mode) {
-  FILE *stream = descriptor < 0 ? NULL : fdopen(descriptor, mode);
-  int cause = errno;
-  if (descriptor >= 0 && !stream) close(descriptor);
-  errno = cause;
-  return stream;
-}
-
 static FILE *duplicate(int descriptor, const char *mode) {
-  return stream_of(fcntl(descriptor, F_DUPFD_CLOEXEC, 0), mode);
+  return apl_stream_of(fcntl(descriptor, F_DUPFD_CLOEXEC, 0), mode);
 }
 
 FILE *apl_open_private_log(const char *path) {
   int flags = O_WRONLY | O_APPEND | O_CREAT | O_CLOEXEC | O_NONBLOCK | O_NOCTTY;
-  return stream_of(open(path, flags, PRIVATE_MODE), "a");
+  return apl_stream_of(open(path, flags, PRIVATE_MODE), "a");
 }
 
 bool apl_is_regular_file(const char *path) {
@@ -80,19 +70,18 @@ static int descriptor_named(const char *path) {
   return named ? (int)strtol(name, NULL, 10) : -1;
 }
 
-/* Follows any links, whether or not a file is at their end, but stops at the name of a descriptor.
- */
+/* Follows any links, whether or not a file is at their end, but stops at a descriptor's name. */
 static bool find_target(const char *path, char target[APL_PATH_SIZE]) {
   char next[APL_PATH_SIZE];
-  ssize_t length = snprintf(next, LONGEST_PATH, "%s", path);
+  ssize_t length = snprintf(next, APL_LONGEST_PATH, "%s", path);
   for (int links = 0; links <= MOST_LINKS; links++) {
     size_t kept = links == 0 || next[0] == '/' ? 0 : folder_length(target);
     errno = ENAMETOOLONG;
-    if (kept + (size_t)length >= LONGEST_PATH) return false;
+    if (kept + (size_t)length >= APL_LONGEST_PATH) return false;
     memcpy(target + kept, next, (size_t)length);
     target[kept + (size_t)length] = '\0';
     if (descriptor_named(target) >= 0) return true;
-    length = readlink(target, next, LONGEST_PATH);
+    length = readlink(target, next, APL_LONGEST_PATH);
     if (length < 0) return true;
   }
   errno = ELOOP;
@@ -125,13 +114,13 @@ static FILE *create_draft(apl_replacement *replacement, mode_t mode) {
   char *draft = replacement->draft;
   memcpy(draft, replacement->target, folder);
   int descriptor = -1;
-  for (int attempt = 0; attempt < DRAFT_ATTEMPTS && descriptor < 0; attempt++) {
-    snprintf(draft + folder, DRAFT_NAME_SIZE, ".apl-draft-%ld-%d", (long)getpid(), attempt);
+  for (int attempt = 0; attempt < APL_DRAFT_ATTEMPTS && descriptor < 0; attempt++) {
+    snprintf(draft + folder, APL_DRAFT_NAME_SIZE, ".apl-draft-%ld-%d", (long)getpid(), attempt);
     descriptor = open(draft, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, mode);
     if (descriptor < 0 && errno != EEXIST) break;
   }
   if (descriptor < 0) draft[0] = '\0';
-  return stream_of(descriptor, "r+");
+  return apl_stream_of(descriptor, "r+");
 }
 
 #ifdef __linux__
@@ -163,14 +152,14 @@ static bool imitate(int file, const struct stat *status, int draft) {
 }
 
 static FILE *draft_over(apl_replacement *replacement, const struct stat *status) {
-  replacement->original = stream_of(open(replacement->target, O_WRONLY | O_CLOEXEC), "w");
+  replacement->original = apl_stream_of(open(replacement->target, O_WRONLY | O_CLOEXEC), "w");
   if (!replacement->original) return NULL;
   FILE *draft = create_draft(replacement, PRIVATE_MODE);
   replacement->in_place = !draft || !imitate(fileno(replacement->original), status, fileno(draft));
   return draft ? draft : apl_temporary_file();
 }
 
-static FILE *open_stream(apl_replacement *replacement, const char *path) {
+FILE *apl_open_draft(apl_replacement *replacement, const char *path) {
   struct stat status;
   bool exists = stat(path, &status) == 0;
   FILE *standard = exists ? standard_stream(&status) : NULL;
@@ -179,16 +168,8 @@ static FILE *open_stream(apl_replacement *replacement, const char *path) {
   int inherited = descriptor_named(replacement->target);
   if (inherited >= 0) return duplicate(inherited, "w");
   if (!exists) return create_draft(replacement, NEW_FILE_MODE);
-  if (!S_ISREG(status.st_mode)) return stream_of(open(path, O_WRONLY | O_CLOEXEC), "w");
+  if (!S_ISREG(status.st_mode)) return apl_stream_of(open(path, O_WRONLY | O_CLOEXEC), "w");
   return draft_over(replacement, &status);
-}
-
-bool apl_begin_replacement(apl_replacement *replacement, const char *path) {
-  *replacement = (apl_replacement){0};
-  replacement->stream = open_stream(replacement, path);
-  if (replacement->stream) return true;
-  apl_abandon_replacement(replacement);
-  return false;
 }
 
 /* Claims the room first where it can, so that a full disk leaves the old contents. */
@@ -200,10 +181,7 @@ static bool copy_into(FILE *file, FILE *draft) {
       (errno == ENOSPC || errno == EDQUOT))
     return false;
 #endif
-  char bytes[COPY_STEP];
-  for (size_t length; (length = fread(bytes, 1, sizeof bytes, draft)) > 0;)
-    if (fwrite(bytes, 1, length, file) != length) return false;
-  return !ferror(draft) && fflush(file) == 0 && ftruncate(fileno(file), size) == 0 &&
+  return apl_copy_rest(file, draft) && ftruncate(fileno(file), size) == 0 &&
          fsync(fileno(file)) == 0;
 }
 
@@ -217,9 +195,8 @@ static void sync_folder(const char *path) {
   close(folder);
 }
 
-static bool put_in_place(apl_replacement *replacement) {
+bool apl_put_draft_in_place(apl_replacement *replacement) {
   FILE *stream = replacement->stream;
-  if (fflush(stream) != 0) return false;
   if (replacement->in_place) return copy_into(replacement->original, stream);
   if (!replacement->draft[0]) return true;
   if (fsync(fileno(stream)) != 0) return false;
@@ -229,18 +206,4 @@ static bool put_in_place(apl_replacement *replacement) {
   replacement->draft[0] = '\0';
   sync_folder(replacement->target);
   return true;
-}
-
-bool apl_commit_replacement(apl_replacement *replacement) {
-  bool done = put_in_place(replacement);
-  apl_abandon_replacement(replacement);
-  return done;
-}
-
-void apl_abandon_replacement(apl_replacement *replacement) {
-  int cause = errno;
-  if (replacement->stream) fclose(replacement->stream);
-  if (replacement->original) fclose(replacement->original);
-  if (replacement->draft[0]) unlink(replacement->draft);
-  errno = cause;
 }

@@ -6,18 +6,8 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "platform/draft.h"
 #include "platform/win32.h"
-
-enum { DRAFT_NAME_SIZE = 48, DRAFT_ATTEMPTS = 1000, COPY_STEP = 1 << 14 };
-
-/* Takes over a descriptor, or fails if it is -1. */
-static FILE *stream_of(int descriptor, const char *mode) {
-  FILE *stream = descriptor < 0 ? NULL : _fdopen(descriptor, mode);
-  int cause = errno;
-  if (descriptor >= 0 && !stream) _close(descriptor);
-  errno = cause;
-  return stream;
-}
 
 /* The older C library's fopen knows no x. */
 FILE *apl_open_file(const char *path, const char *mode) {
@@ -28,8 +18,8 @@ FILE *apl_open_file(const char *path, const char *mode) {
   apl_wide_path wide;
   if (!apl_widen(path, wide)) return NULL;
   const char plain_mode[] = {*mode, 'b', both ? '+' : '\0', '\0'};
-  return stream_of(_wopen(wide, flags | _O_BINARY | _O_NOINHERIT, _S_IREAD | _S_IWRITE),
-                   plain_mode);
+  return apl_stream_of(_wopen(wide, flags | _O_BINARY | _O_NOINHERIT, _S_IREAD | _S_IWRITE),
+                       plain_mode);
 }
 
 /* A new file takes its folder's access list, and a user's own folders are private. */
@@ -39,7 +29,7 @@ FILE *apl_open_private_log(const char *path) { return apl_open_file(path, "a"); 
 FILE *apl_temporary_file(void) {
   wchar_t folder[MAX_PATH + 1], path[MAX_PATH + 1];
   if (GetTempPathW(MAX_PATH + 1, folder) && GetTempFileNameW(folder, L"apl", 0, path))
-    return stream_of(_wopen(path, _O_RDWR | _O_TEMPORARY | _O_BINARY | _O_NOINHERIT), "rb+");
+    return apl_stream_of(_wopen(path, _O_RDWR | _O_TEMPORARY | _O_BINARY | _O_NOINHERIT), "rb+");
   apl_fail_windows();
   return NULL;
 }
@@ -79,7 +69,7 @@ static FILE *standard_stream(const char *path) {
 static FILE *write_after(FILE *stream) {
   int descriptor = fflush(stream) == 0 ? _dup(_fileno(stream)) : -1;
   if (descriptor >= 0) _setmode(descriptor, _O_BINARY);
-  return stream_of(descriptor, "wb");
+  return apl_stream_of(descriptor, "wb");
 }
 
 /* ---- Replacing ---- */
@@ -90,8 +80,9 @@ static FILE *create_draft(apl_replacement *replacement) {
   while (folder > 0 && !strchr("/\\:", replacement->target[folder - 1])) folder--;
   char *draft = replacement->draft;
   memcpy(draft, replacement->target, folder);
-  for (int attempt = 0; attempt < DRAFT_ATTEMPTS; attempt++) {
-    snprintf(draft + folder, DRAFT_NAME_SIZE, ".apl-draft-%lu-%d", GetCurrentProcessId(), attempt);
+  for (int attempt = 0; attempt < APL_DRAFT_ATTEMPTS; attempt++) {
+    snprintf(draft + folder, APL_DRAFT_NAME_SIZE, ".apl-draft-%lu-%d", GetCurrentProcessId(),
+             attempt);
     FILE *stream = apl_open_file(draft, "w+x");
     if (stream) return stream;
     if (errno != EEXIST) break;
@@ -109,10 +100,10 @@ static bool has_other_names(FILE *file, const char *path) {
          GetFileAttributesW(wide) & FILE_ATTRIBUTE_REPARSE_POINT;
 }
 
-static FILE *open_stream(apl_replacement *replacement, const char *path) {
+FILE *apl_open_draft(apl_replacement *replacement, const char *path) {
   if (standard_stream(path)) return write_after(standard_stream(path));
   errno = ENAMETOOLONG;
-  if (strlen(path) >= APL_PATH_SIZE - DRAFT_NAME_SIZE) return NULL;
+  if (strlen(path) >= APL_LONGEST_PATH) return NULL;
   strcpy(replacement->target, path);
   FILE *file = apl_open_file(path, "r+");
   if (!file) return errno == ENOENT ? create_draft(replacement) : NULL;
@@ -123,24 +114,13 @@ static FILE *open_stream(apl_replacement *replacement, const char *path) {
   return draft ? draft : apl_temporary_file();
 }
 
-bool apl_begin_replacement(apl_replacement *replacement, const char *path) {
-  *replacement = (apl_replacement){0};
-  replacement->stream = open_stream(replacement, path);
-  if (replacement->stream) return true;
-  apl_abandon_replacement(replacement);
-  return false;
-}
-
 /* Sets the size first, so that a full disk leaves the old contents. */
 static bool copy_into(FILE *file, FILE *draft) {
   int64_t size = apl_seek(draft, 0, SEEK_END) ? apl_tell(draft) : -1;
   if (size < 0 || !apl_seek(draft, 0, SEEK_SET) || !apl_seek(file, size, SEEK_SET)) return false;
   if (!SetEndOfFile((HANDLE)_get_osfhandle(_fileno(file)))) return apl_fail_windows();
   rewind(file);
-  char bytes[COPY_STEP];
-  for (size_t length; (length = fread(bytes, 1, sizeof bytes, draft)) > 0;)
-    if (fwrite(bytes, 1, length, file) != length) return false;
-  return !ferror(draft) && fflush(file) == 0 && _commit(_fileno(file)) == 0;
+  return apl_copy_rest(file, draft) && _commit(_fileno(file)) == 0;
 }
 
 /* An open file cannot be renamed. */
@@ -161,24 +141,8 @@ static bool rename_draft(apl_replacement *replacement) {
   return true;
 }
 
-static bool put_in_place(apl_replacement *replacement) {
+bool apl_put_draft_in_place(apl_replacement *replacement) {
   FILE *stream = replacement->stream;
-  if (fflush(stream) != 0) return false;
   if (replacement->in_place) return copy_into(replacement->original, stream);
   return !replacement->draft[0] || (_commit(_fileno(stream)) == 0 && rename_draft(replacement));
-}
-
-bool apl_commit_replacement(apl_replacement *replacement) {
-  bool done = put_in_place(replacement);
-  apl_abandon_replacement(replacement);
-  return done;
-}
-
-void apl_abandon_replacement(apl_replacement *replacement) {
-  int cause = errno;
-  if (replacement->stream) fclose(replacement->stream);
-  if (replacement->original) fclose(replacement->original);
-  apl_wide_path draft;
-  if (replacement->draft[0] && apl_widen(replacement->draft, draft)) DeleteFileW(draft);
-  errno = cause;
 }
