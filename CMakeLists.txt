@@ -252,5 +252,5 @@ if(CMAKE_C_COMPILER_ID STREQUAL Clang AND APL_SANITIZE MATCHES address)
   endif()
 endif()
 
-include(apl_core/eval/eval.cmake OPTIONAL)
+include(apl_core/eval/eval.cmake)
 include(rockspec/install.cmake)

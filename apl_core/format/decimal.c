@@ -8,6 +8,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "array/characters.h"
+
 enum {
   SAFE_DIGITS = 15,      /* any decimal this short survives a trip through a double */
   WORD_DIGITS = 19,      /* any decimal this short fits in 64 bits */
@@ -46,6 +48,14 @@ char *apl_write_integer(char *target, int64_t value, char minus) {
   return apl_write_digits(target + (value < 0), magnitude, apl_digit_count(magnitude));
 }
 
+char *apl_write_scaled(char *target, apl_decimal decimal, char mark, char letter) {
+  int exponent = decimal.exponent;
+  decimal.exponent = 0;
+  target = apl_write_plain(target, decimal, mark);
+  *target++ = letter;
+  return apl_write_integer(target, exponent, '-');
+}
+
 /* digits × 10^scale */
 static apl_decimal decimal_of(bool negative, uint64_t digits, int scale) {
   if (digits == 0) return (apl_decimal){.count = 1};
@@ -60,7 +70,6 @@ apl_decimal apl_integer_decimal(int64_t value) {
   return decimal_of(value < 0, magnitude_of(value), 0);
 }
 
-#ifdef __SIZEOF_INT128__
 typedef unsigned __int128 uint128;
 
 static uint64_t power_of_five(int power) {
@@ -98,10 +107,6 @@ static bool divide_exactly(uint64_t digits, int64_t power, double *value) {
   *value = (double)(int64_t)quotient * scale;
   return true;
 }
-#else
-#define scale_exactly(magnitude, power, whole) false
-#define divide_exactly(digits, power, value) false
-#endif
 
 /* The leading `count` digits, not rounded, and the power of ten of the last. */
 static uint64_t leading_digits(double magnitude, int count, int *scale) {
@@ -162,8 +167,6 @@ apl_decimal apl_shortest_decimal(double value) {
   }
 }
 
-static inline bool is_digit(char byte) { return byte >= '0' && byte <= '9'; }
-
 /* The same as nearest_double, for a run of digits of any length that may hold a decimal mark. */
 static __attribute__((noinline)) double nearest_to_run(const char *run, const char *end,
                                                        int64_t scale) {
@@ -171,7 +174,7 @@ static __attribute__((noinline)) double nearest_to_run(const char *run, const ch
   int count = 0;
   bool more = false;
   for (; run < end; run++) {
-    if (!is_digit(*run) || (count == 0 && *run == '0')) continue;
+    if (!apl_is_digit(*run) || (count == 0 && *run == '0')) continue;
     if (count < DECIDING_DIGITS) {
       text[count++] = *run;
     } else {
@@ -186,7 +189,7 @@ static __attribute__((noinline)) double nearest_to_run(const char *run, const ch
 /* Adds a run of digits to *digits, which may wrap round, and returns the end of the run. */
 static inline const char *scan_digits(const char *text, const char *end, uint64_t *digits) {
   uint64_t value = *digits;
-  for (; text < end && is_digit(*text); text++) value = value * 10 + (uint64_t)(*text - '0');
+  for (; text < end && apl_is_digit(*text); text++) value = value * 10 + (uint64_t)(*text - '0');
   *digits = value;
   return text;
 }
@@ -201,9 +204,9 @@ static const char *scan_exponent(const char *text, const char *end, int64_t *sca
   if (text == end || (*text != 'e' && *text != 'E')) return text;
   bool negative = false;
   const char *digit = scan_sign(text + 1, end, &negative);
-  if (digit == end || !is_digit(*digit)) return text;
+  if (digit == end || !apl_is_digit(*digit)) return text;
   int64_t exponent = 0;
-  for (; digit < end && is_digit(*digit); digit++)
+  for (; digit < end && apl_is_digit(*digit); digit++)
     if (exponent < MAX_EXPONENT) exponent = exponent * 10 + (*digit - '0');
   *scale += negative ? -exponent : exponent;
   return digit;

@@ -2,6 +2,8 @@
 #ifndef APL_FORMAT_DECIMAL_H
 #define APL_FORMAT_DECIMAL_H
 
+#include <string.h>
+
 #include "array/array.h"
 
 enum { APL_MAX_DIGITS = 20, APL_ROUND_TRIP_DIGITS = 17 };
@@ -29,6 +31,27 @@ char *apl_write_digits(char *target, uint64_t value, int count);
 
 /* Writes at most 20 bytes, and returns their end. */
 char *apl_write_integer(char *target, int64_t value, char minus);
+
+/* These write -1234.5 and -1.2345e3, and return their ends. The size is room for either, if the
+ * first is given no exponent beyond ±20. */
+enum { APL_DECIMAL_SIZE = 48 };
+
+static inline char *apl_write_plain(char *target, apl_decimal decimal, char mark) {
+  int whole = decimal.exponent + 1; /* digits before the mark */
+  if (decimal.negative) *target++ = '-';
+  if (whole <= 0) {
+    *target++ = '0';
+    *target++ = mark;
+    return apl_write_digits(target, decimal.digits, decimal.count - whole);
+  }
+  char *end = apl_write_digits(target, decimal.digits, decimal.count);
+  if (whole >= decimal.count) return apl_write_digits(end, 0, whole - decimal.count);
+  memmove(target + whole + 1, target + whole, (size_t)(decimal.count - whole));
+  target[whole] = mark;
+  return end + 1;
+}
+
+char *apl_write_scaled(char *target, apl_decimal decimal, char mark, char letter);
 
 /* Whether a double is a whole number so small that every integer up to it is a double too. */
 static inline bool apl_is_exact_whole(double value) {

@@ -3,17 +3,15 @@
 
 #include <string.h>
 
+#include "array/characters.h"
 #include "array/items.h"
-#include "array/object.h"
 #include "format/conversion.h"
 #include "format/layout.h"
 #include "format/picture.h"
 
 apl_array *apl_format(apl_context *context, apl_array *right) {
-  if (!apl_is_object(right, APL_KIND_STRING)) return apl_plain_picture(context, right);
-  size_t length = 0;
-  const char *bytes = apl_string_bytes(right, &length);
-  return apl_from_utf8(context, bytes, length);
+  return apl_is_object(right, APL_KIND_STRING) ? apl_string_characters(context, right)
+                                               : apl_plain_picture(context, right);
 }
 
 static bool append_lines(apl_context *context, const apl_array *picture, apl_text *text) {

@@ -1,11 +1,12 @@
 #include "format/phrases.h"
 
+#include "array/characters.h"
 #include "array/items.h"
 #include "format/field.h"
 
 enum {
   FORMAT_ERROR = 7,
-  END = 0x110000,
+  END = APL_LAST_CODE_POINT + 1,
   HIGH_MINUS = 0xAF,
   MAX_COUNT = INT32_MAX,
   MAX_SCALE = 300
@@ -36,7 +37,7 @@ static bool accept(parser *parser, uint32_t character) {
   return found;
 }
 
-static bool at_digit(parser *parser) { return peek(parser) - '0' < 10; }
+static bool at_digit(parser *parser) { return apl_is_digit(peek(parser)); }
 static bool accept_minus(parser *parser) {
   return accept(parser, HIGH_MINUS) || accept(parser, '-');
 }

@@ -3,8 +3,8 @@
 
 #include <math.h>
 
+#include "array/characters.h"
 #include "array/items.h"
-#include "array/object.h"
 #include "format/decoration.h"
 #include "format/field.h"
 #include "format/picture.h"
@@ -189,7 +189,7 @@ static bool walk(report *report) {
 }
 
 static apl_array *report_by(apl_context *context, const apl_array *format, apl_array *right) {
-  if (format->rank > 1 || !apl_is_char_type(format->type))
+  if (!apl_is_text(format))
     return apl_fail(context, format->rank > 1 ? APL_RANK_ERROR : APL_DOMAIN_ERROR,
                     "the left argument of ⎕FMT must be a character vector");
   report report = {.context = context, .type = format->type};
@@ -207,8 +207,8 @@ static apl_array *report_by(apl_context *context, const apl_array *format, apl_a
 }
 
 apl_array *apl_format_report(apl_context *context, apl_array *left, apl_array *right) {
-  apl_array *format =
-      apl_is_object(left, APL_KIND_STRING) ? apl_format(context, left) : apl_retain(left);
+  apl_array *format = apl_is_object(left, APL_KIND_STRING) ? apl_string_characters(context, left)
+                                                           : apl_retain(left);
   apl_array *result = format ? report_by(context, format, right) : NULL;
   apl_release(format);
   return result;

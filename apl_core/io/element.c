@@ -7,11 +7,11 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "array/characters.h"
 #include "array/items.h"
-#include "array/object.h"
 #include "primitives/system/system.h"
 
-enum { MAX_TEXT_LENGTH = 1 << 28, LAST_CODE_POINT = 0x10ffff, WORK_OF_AN_ELEMENT = 8 };
+enum { MAX_TEXT_LENGTH = 1 << 28, WORK_OF_AN_ELEMENT = 8 };
 
 static const bool big_endian_machine = __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__;
 
@@ -85,7 +85,7 @@ apl_element_code apl_code_of(const apl_element *element) {
 /* The characters of an item that is text, or NULL after an error. */
 static apl_array *text_of(apl_context *context, apl_array *item) {
   if (apl_is_object(item, APL_KIND_STRING)) return apl_string_convert(context, item);
-  if (apl_is_char_type(item->type) && item->rank <= 1) return apl_retain(item);
+  if (apl_is_text(item)) return apl_retain(item);
   return apl_fail(context, APL_DOMAIN_ERROR,
                   "only an array that is all machine numbers or all text can be packed%s",
                   apl_is_object(item, APL_KIND_NULL) ? ", and this has a ⎕NULL" : "");
@@ -214,7 +214,7 @@ apl_array *apl_new_unpacked(apl_context *context, const apl_element *element, in
 static bool get_character(apl_context *context, const apl_element *element, const char *bytes,
                           uint32_t *code) {
   *code = (uint32_t)get_bits(bytes, unit_size(element), element->big_endian);
-  return *code <= LAST_CODE_POINT ||
+  return *code <= APL_LAST_CODE_POINT ||
          apl_refuse(context, APL_DOMAIN_ERROR, "%u is not a Unicode code point", *code);
 }
 

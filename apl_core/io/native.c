@@ -4,12 +4,11 @@
 #include <string.h>
 
 #include "array/items.h"
-#include "numbers/number.h"
 #include "platform/file.h"
 #include "platform/folders.h"
 #include "platform/messages.h"
 
-enum { STEP = 1 << 20, FIRST_ROOM = 1 << 12, LAST_CODE_POINT = 0x10ffff };
+enum { STEP = 1 << 20, FIRST_ROOM = 1 << 12 };
 
 bool apl_fail_file(apl_context *context) {
   enum { FILE_ACCESS = 19, FILE_FULL = 21, FILE_NAME = 22 };
@@ -130,94 +129,4 @@ bool apl_put_file(apl_context *context, const char *path, const apl_array *bytes
   if (!done && appends) apl_resize_file(path, old.size);
   if (!done && !appends) apl_remove_entry(path);
   return done;
-}
-
-typedef struct conversion {
-  int code;
-  apl_type type;
-  int bits;
-} conversion;
-
-static const conversion conversions[] = {
-    {11, APL_BIT, 1},     {83, APL_INT8, 8},     {163, APL_INT16, 16},
-    {323, APL_INT32, 32}, {645, APL_FLOAT, 64},  {1289, APL_COMPLEX, 128},
-    {80, APL_CHAR8, 8},   {160, APL_CHAR32, 16}, {320, APL_CHAR32, 32}};
-
-static const conversion *conversion_for(apl_context *context, int code) {
-  for (size_t i = 0; i < sizeof conversions / sizeof *conversions; i++)
-    if (conversions[i].code == code) return &conversions[i];
-  return apl_fail(context, APL_DOMAIN_ERROR,
-                  "the conversion code %d is not 11, 80, 83, 160, 163, 320, 323, 645 or 1289",
-                  code);
-}
-
-apl_array *apl_from_native(apl_context *context, apl_array *bytes, int code) {
-  const conversion *to = conversion_for(context, code);
-  if (!to || to->type == APL_CHAR8) return to ? apl_retain(bytes) : NULL;
-  const uint8_t *data = bytes->data;
-  size_t size = (size_t)to->bits / 8;
-  apl_array *array = apl_new_vector(context, to->type, bytes->count * 8 / to->bits);
-  for (int64_t i = 0; array && i < array->count; i++) {
-    uint32_t character = 0;
-    if (to->type == APL_BIT) {
-      apl_set_bit(apl_words(array), i, data[i / 8] >> (7 - i % 8) & 1);
-    } else if (to->type == APL_CHAR32) {
-      memcpy(&character, data + (size_t)i * size, size);
-      apl_set_char(array, i, character);
-    } else {
-      memcpy(apl_item_address(array, i), data + (size_t)i * size, size);
-    }
-    if (character > LAST_CODE_POINT)
-      apl_fail(context, APL_DOMAIN_ERROR, "%lu is no code point", (unsigned long)character);
-    if (character > LAST_CODE_POINT || !apl_poll(context, 4)) return apl_abandon(array);
-  }
-  return array;
-}
-
-/* Writes item `index`, if the conversion can hold it. */
-static bool store(uint8_t *data, const conversion *to, const apl_array *array, int64_t index) {
-  size_t size = (size_t)to->bits / 8;
-  if (apl_is_char_type(to->type)) {
-    uint64_t character = apl_get_char(array, index);
-    memcpy(data + (size_t)index * size, &character, size);
-    return character >> to->bits == 0;
-  }
-  double complex number = apl_get_complex(array, index);
-  if (!apl_is_integer_type(to->type)) {
-    memcpy(data + (size_t)index * size, &number, size);
-    return to->type == APL_COMPLEX || cimag(number) == 0;
-  }
-  double whole = apl_nearby_whole(number);
-  if (!(whole >= INT32_MIN && whole <= INT32_MAX)) return false;
-  int64_t integer = (int64_t)whole;
-  if (to->type != APL_BIT)
-    memcpy(data + (size_t)index * size, &integer, size);
-  else
-    data[index / 8] =
-        (uint8_t)((index % 8 ? data[index / 8] : 0) | (integer & 1) << (7 - index % 8));
-  return apl_integer_type(integer) <= to->type;
-}
-
-/* Sets `misfit` if the array is of no use, and there is no other error. */
-static apl_array *converted(apl_context *context, const apl_array *array, const conversion *to,
-                            bool *misfit) {
-  *misfit = array->count > 0 && (apl_is_char_type(to->type) ? !apl_is_char_type(array->type)
-                                                            : !apl_is_number_type(array->type));
-  if (*misfit) return NULL;
-  apl_array *bytes = apl_new_vector(context, APL_CHAR8, (array->count * to->bits + 7) / 8);
-  for (int64_t i = 0; bytes && i < array->count; i++) {
-    *misfit = !store(bytes->data, to, array, i);
-    if (*misfit || !apl_poll(context, 8)) return apl_abandon(bytes);
-  }
-  return bytes;
-}
-
-apl_array *apl_to_native(apl_context *context, apl_array *array, int code) {
-  const conversion *to = code ? conversion_for(context, code) : conversions;
-  if (!to) return NULL;
-  bool misfit = false;
-  apl_array *bytes = converted(context, array, to, &misfit);
-  while (misfit && !code && to->type != APL_CHAR8) bytes = converted(context, array, ++to, &misfit);
-  if (misfit) apl_fail(context, APL_DOMAIN_ERROR, "the array does not fit the type %d", to->code);
-  return bytes;
 }

@@ -1,10 +1,10 @@
-/* Native files: runs of bytes, held as CHAR8 vectors, and the arrays that they stand for. */
+/* Native files: runs of bytes, held as CHAR8 vectors. */
 #ifndef APL_IO_NATIVE_H
 #define APL_IO_NATIVE_H
 
 #include <stdio.h>
 
-#include "array/array.h"
+#include "primitives/system/system.h"
 
 /* Records errno as FILE NAME ERROR, FILE FULL or FILE ACCESS ERROR, and returns false. */
 bool apl_fail_file(apl_context *context);
@@ -33,9 +33,5 @@ typedef enum apl_putting { APL_PUT_NEW, APL_PUT_OVER, APL_PUT_AFTER } apl_puttin
 
 /* Writes all the bytes, or leaves the file as it was. */
 bool apl_put_file(apl_context *context, const char *path, const apl_array *bytes, apl_putting how);
-
-/* Conversion by the codes of ⎕NREAD. The code 0 takes the narrowest that holds the array. */
-apl_array *apl_from_native(apl_context *context, apl_array *bytes, int code);
-apl_array *apl_to_native(apl_context *context, apl_array *array, int code);
 
 #endif

@@ -7,8 +7,8 @@
 
 #include <string.h>
 
+#include "array/characters.h"
 #include "array/items.h"
-#include "array/object.h"
 #include "array/shape.h"
 #include "primitives/arguments.h"
 #include "time/times.h"
@@ -19,10 +19,6 @@ enum { RAW_TEXT = 1, TITLED_MATRIX, MATRIX_AND_NAMES, COLUMNS_AND_NAMES };
 static bool refuse(const apl_json_writer *writer, const char *cause) {
   return apl_refuse(writer->context, APL_DOMAIN_ERROR,
                     "JSON export: the right argument cannot be converted: %s", cause);
-}
-
-static bool is_text(const apl_array *array) {
-  return array->rank <= 1 && apl_is_char_type(array->type);
 }
 
 /* Item `index` of a boxed array; any other array stands for its own items. */
@@ -166,12 +162,10 @@ static bool export_name(apl_json_writer *writer, const apl_array *names, int64_t
   apl_array *name = apl_item(writer->context, (apl_array *)names, index);
   if (name && apl_is_object(name, APL_KIND_STRING)) {
     apl_array *string = name;
-    size_t length = 0;
-    const char *bytes = apl_string_bytes(string, &length);
-    name = apl_from_utf8(writer->context, bytes, length);
+    name = apl_string_characters(writer->context, string);
     apl_release(string);
   }
-  bool written = name && (is_text(name) || name->count == 0
+  bool written = name && (apl_is_text(name) || name->count == 0
                               ? apl_json_member(writer, name)
                               : refuse(writer, "the name of a member must be text"));
   apl_release(name);
@@ -207,11 +201,11 @@ static bool export_dataset(apl_json_writer *writer, int64_t code, const apl_arra
 }
 
 static bool export_enclosed(apl_json_writer *writer, const apl_array *inside) {
-  if (is_text(inside)) return apl_json_raw(writer, inside);
+  if (apl_is_text(inside)) return apl_json_raw(writer, inside);
   bool is_wrapper = inside->type == APL_BOXED && inside->rank == 1 && inside->count >= 2 &&
                     item_of(inside, 0)->rank == 0 && apl_is_real_type(item_of(inside, 0)->type);
   double code = is_wrapper ? apl_get_float(item_of(inside, 0), 0) : 0;
-  if (code == RAW_TEXT && inside->count == 2 && is_text(item_of(inside, 1)))
+  if (code == RAW_TEXT && inside->count == 2 && apl_is_text(item_of(inside, 1)))
     return apl_json_raw(writer, item_of(inside, 1));
   if ((code == TITLED_MATRIX || code == MATRIX_AND_NAMES || code == COLUMNS_AND_NAMES) &&
       inside->count <= 4)
@@ -239,10 +233,10 @@ static bool refuse_row(const apl_json_writer *writer, const char *cause, int64_t
 }
 
 static bool is_of_type(const apl_array *value, int64_t type) {
-  bool is_word = value->rank == 0 && value->type == APL_BOXED && is_text(item_of(value, 0));
+  bool is_word = value->rank == 0 && value->type == APL_BOXED && apl_is_text(item_of(value, 0));
   switch (type) {
   case APL_JSON_NUMBER: return apl_is_simple_scalar(value) && apl_kind_of(value) == APL_KIND_NUMBER;
-  case APL_JSON_STRING: return is_text(value) || apl_is_object(value, APL_KIND_STRING);
+  case APL_JSON_STRING: return apl_is_text(value) || apl_is_object(value, APL_KIND_STRING);
   case APL_JSON_NULL:
     for (int i = 0; is_word && i < 4; i++)
       is_word = item_of(value, 0)->count == 4 &&

@@ -1,9 +1,10 @@
 #include "json/names.h"
 
+#include "array/characters.h"
 #include "array/items.h"
 #include "format/decimal.h"
 
-enum { MARK = 0x2359 /* ⍙ */, LAST_CODE_POINT = 0x10FFFF };
+enum { MARK = 0x2359 /* ⍙ */ };
 
 /* Dyalog's letters, which are fewer than ours, so that a name is mangled as it is there. */
 static bool is_letter(uint32_t code_point) {
@@ -13,13 +14,11 @@ static bool is_letter(uint32_t code_point) {
   return code_point == 0x2206 || (code_point >= 0x24B6 && code_point <= 0x24CF);
 }
 
-static bool is_digit(uint32_t code_point) { return code_point - '0' < 10; }
-
 static bool needs_mangling(const apl_array *name) {
   if (name->count == 0 || !is_letter(apl_get_char(name, 0))) return true;
   for (int64_t i = 1; i < name->count; i++) {
     uint32_t character = apl_get_char(name, i);
-    if (!is_letter(character) && !is_digit(character) && character != MARK) return true;
+    if (!is_letter(character) && !apl_is_digit(character) && character != MARK) return true;
   }
   return false;
 }
@@ -32,7 +31,7 @@ void apl_append_mangled(apl_text *text, const apl_array *name) {
   apl_text_append_char(text, MARK);
   for (int64_t i = 0; i < name->count && !text->failed; i++) {
     uint32_t character = apl_get_char(name, i);
-    if (is_letter(character) || is_digit(character)) {
+    if (is_letter(character) || apl_is_digit(character)) {
       apl_text_append_char(text, character);
       continue;
     }
@@ -46,14 +45,14 @@ void apl_append_mangled(apl_text *text, const apl_array *name) {
 /* Reads the character that starts at *position, and returns whether mangling spells it so. */
 static bool read_character(const apl_array *name, int64_t *position, uint32_t *character) {
   *character = apl_get_char(name, (*position)++);
-  if (*character != MARK) return is_letter(*character) || is_digit(*character);
+  if (*character != MARK) return is_letter(*character) || apl_is_digit(*character);
   int64_t start = *position;
-  for (*character = 0; *position < name->count && *character <= LAST_CODE_POINT;) {
+  for (*character = 0; *position < name->count && *character <= APL_LAST_CODE_POINT;) {
     uint32_t next = apl_get_char(name, (*position)++);
     if (next == MARK)
       return *position - 1 - start == apl_digit_count(*character) && !is_letter(*character) &&
-             !is_digit(*character);
-    if (!is_digit(next)) break;
+             !apl_is_digit(*character);
+    if (!apl_is_digit(next)) break;
     *character = *character * 10 + (next - '0');
   }
   return false;

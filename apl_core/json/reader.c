@@ -6,8 +6,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "array/characters.h"
 #include "array/items.h"
-#include "array/object.h"
 #include "json/names.h"
 #include "json/words.h"
 
@@ -29,11 +29,7 @@ static apl_array *joined_rows(apl_context *context, apl_array *matrix) {
 }
 
 static apl_array *as_line(apl_context *context, apl_array *text) {
-  if (apl_is_object(text, APL_KIND_STRING)) {
-    size_t length = 0;
-    const char *bytes = apl_string_bytes(text, &length);
-    return apl_from_utf8(context, bytes, length);
-  }
+  if (apl_is_object(text, APL_KIND_STRING)) return apl_string_characters(context, text);
   if (!apl_is_char_type(text->type))
     return apl_fail(context, APL_DOMAIN_ERROR, "JSON import: the right argument must be text");
   if (text->rank > 2)
@@ -148,17 +144,10 @@ static inline const char *skip_blanks(const apl_json_reader *reader, const char 
 
 /* ---- Strings ---- */
 
-static bool is_digit(char byte) { return byte >= '0' && byte <= '9'; }
-
-static int hexadecimal_digit(char byte) {
-  if (is_digit(byte)) return byte - '0';
-  return (byte | 0x20) >= 'a' && (byte | 0x20) <= 'f' ? (byte | 0x20) - 'a' + 10 : -1;
-}
-
 static int32_t read_hexadecimal(const char **at, int count) {
   int32_t value = 0;
   for (; count > 0; count--) {
-    int digit = hexadecimal_digit(*(*at)++);
+    int digit = apl_hexadecimal_digit(*(*at)++);
     if (digit < 0) return BAD_ESCAPE;
     value = value * 16 + digit;
   }
@@ -168,12 +157,12 @@ static int32_t read_hexadecimal(const char **at, int count) {
 /* Two escapes that are a surrogate pair make one character. */
 static int32_t read_unicode(const char **at) {
   int32_t high = read_hexadecimal(at, 4);
-  if (high < 0xD800 || high > 0xDBFF || (*at)[0] != '\\' || (*at)[1] != 'u') return high;
+  if (!apl_is_high_surrogate((uint32_t)high) || (*at)[0] != '\\' || (*at)[1] != 'u') return high;
   const char *after = *at + 2;
   int32_t low = read_hexadecimal(&after, 4);
-  if (low < 0xDC00 || low > 0xDFFF) return high;
+  if (!apl_is_low_surrogate((uint32_t)low)) return high;
   *at = after;
-  return 0x10000 + ((high - 0xD800) << 10) + (low - 0xDC00);
+  return (int32_t)apl_join_surrogates((uint32_t)high, (uint32_t)low);
 }
 
 /* The character for the escape whose backslash *at points to, which moves past it. */
@@ -196,7 +185,7 @@ static int32_t read_escape(const apl_json_reader *reader, const char **at) {
   if (!reader->json5) return BAD_ESCAPE;
   if (letter == 'x') return read_hexadecimal(at, 2);
   if (letter == 'v') return '\v';
-  if (letter - '0' < 10) return letter == '0' && !is_digit(**at) ? 0 : BAD_ESCAPE;
+  if (letter - '0' < 10) return letter == '0' && !apl_is_digit(**at) ? 0 : BAD_ESCAPE;
   *at += letter == '\r' && **at == '\n';
   return ends_line(letter) ? NO_CHARACTER : (int32_t)letter;
 }
@@ -277,7 +266,7 @@ bool apl_append_json_string(apl_text *text, const apl_json_reader *reader, apl_j
       at += run;
       if (run == 8 || at == end) continue;
       int32_t character = next_character(reader, &at);
-      whole &= character < 0xD800 || character > 0xDFFF;
+      whole &= !apl_is_surrogate((uint32_t)character);
       if (character != NO_CHARACTER) length += apl_encode_utf8(chunk + length, (uint32_t)character);
     }
     apl_text_append(text, chunk, length);
@@ -303,7 +292,7 @@ static const char *scan_bare_name(const apl_json_reader *reader, const char *sta
       return fail_at(reader, APL_DOMAIN_ERROR, here, "invalid escape sequence");
     if (!apl_poll(reader->context, 4)) return NULL;
   }
-  if (at == start || is_digit(*start)) return fail_expecting(reader, start, "a name");
+  if (at == start || apl_is_digit(*start)) return fail_expecting(reader, start, "a name");
   *name = (apl_json_string){start, (size_t)(at - start), false};
   return at;
 }
@@ -323,12 +312,12 @@ static const char *scan_name(const apl_json_reader *reader, const char *at, apl_
 /* ---- Numbers and words ---- */
 
 static const char *scan_hexadecimal(const char *at, bool negative, apl_scanned *number) {
-  if (hexadecimal_digit(*at) < 0) return NULL;
+  if (apl_hexadecimal_digit(*at) < 0) return NULL;
   uint64_t whole = 0;
   double real = 0;
-  for (; hexadecimal_digit(*at) >= 0 && !isinf(real); at++) {
-    whole = whole * 16 + (uint64_t)hexadecimal_digit(*at);
-    real = real * 16 + hexadecimal_digit(*at);
+  for (; apl_hexadecimal_digit(*at) >= 0 && !isinf(real); at++) {
+    whole = whole * 16 + (uint64_t)apl_hexadecimal_digit(*at);
+    real = real * 16 + apl_hexadecimal_digit(*at);
   }
   *number = (apl_scanned){.real = negative ? -real : real,
                           .integer = (int64_t)(negative ? -whole : whole),
@@ -342,10 +331,10 @@ static const char *scan_number(const apl_json_reader *reader, const char *start,
   const char *end = NULL;
   if (reader->json5 && digits[0] == '0' && (digits[1] | 0x20) == 'x') {
     end = scan_hexadecimal(digits + 2, *start == '-', number);
-  } else if (!(digits[0] == '0' && is_digit(digits[1]))) {
+  } else if (!(digits[0] == '0' && apl_is_digit(digits[1]))) {
     end = apl_scan_number(start, reader->end, '.', number);
-    bool strict = end && *start != '+' && is_digit(*digits) &&
-                  (*number->whole_end != '.' || is_digit(number->whole_end[1]));
+    bool strict = end && *start != '+' && apl_is_digit(*digits) &&
+                  (*number->whole_end != '.' || apl_is_digit(number->whole_end[1]));
     if (!strict && !reader->json5) end = NULL;
   }
   if (!end) return fail_at(reader, APL_DOMAIN_ERROR, start, "invalid number");
@@ -385,7 +374,7 @@ static const char *scan_value(apl_json_reader *reader, const char *at, apl_json_
   if (reader->json5 && (*body == 'I' || *body == 'N'))
     return scan_word(reader, at + (*at == '+'),
                      (*body == 'I' ? APL_WORD_INFINITY : APL_WORD_NAN) + (*at == '-'), token);
-  if (body == at && !is_digit(*at) && *at != '.') return fail_expecting(reader, at, "a value");
+  if (body == at && !apl_is_digit(*at) && *at != '.') return fail_expecting(reader, at, "a value");
   token->type = APL_JSON_NUMBER;
   return scan_number(reader, at, &token->number);
 }

@@ -5,12 +5,13 @@
 #include <math.h>
 #include <string.h>
 
+#include "array/characters.h"
 #include "array/items.h"
 #include "format/decimal.h"
 #include "json/names.h"
 #include "json/words.h"
 
-enum { INDENT = 2, RUN = 256, LONGEST_ESCAPE = 12, NUMBER_SIZE = 48 };
+enum { INDENT = 2, RUN = 256, LONGEST_ESCAPE = 12 };
 
 typedef struct apl_wide_character {
   size_t position;
@@ -62,14 +63,13 @@ static void put_code(apl_json_writer *writer, char letter, uint32_t code, int di
 static bool put_unusual(apl_json_writer *writer, uint32_t code_point) {
   static const char named[] = "\"\\\b\f\n\r\t";
   const char *name = code_point < 0x80 ? memchr(named, (int)code_point, sizeof named - 1) : NULL;
-  bool is_surrogate = code_point >= 0xD800 && code_point <= 0xDFFF;
   if (name) {
     put_code(writer, "\"\\bfnrt"[name - named], 0, 0);
-  } else if (code_point >= 0x80 && !writer->options.ascii && !is_surrogate) {
+  } else if (code_point >= 0x80 && !writer->options.ascii && !apl_is_surrogate(code_point)) {
     return put_character(writer, code_point);
-  } else if (code_point > 0xFFFF) {
-    put_code(writer, 'u', 0xD800 + ((code_point - 0x10000) >> 10), 4);
-    put_code(writer, 'u', 0xDC00 + (code_point & 0x3FF), 4);
+  } else if (code_point > APL_LAST_UTF16_UNIT) {
+    put_code(writer, 'u', apl_high_surrogate(code_point), 4);
+    put_code(writer, 'u', apl_low_surrogate(code_point), 4);
   } else if (code_point <= UINT8_MAX && writer->options.json5) {
     put_code(writer, 'x', code_point, 2);
   } else {
@@ -154,7 +154,7 @@ bool apl_json_raw(apl_json_writer *writer, const apl_array *text) {
 /* ---- Numbers ---- */
 
 bool apl_json_integer(apl_json_writer *writer, int64_t number) {
-  if (!reserve(writer, NUMBER_SIZE)) return false;
+  if (!reserve(writer, APL_DECIMAL_SIZE)) return false;
   char *start = (char *)writer->bytes + writer->length;
   writer->length += (size_t)(apl_write_integer(start, number, '-') - start);
   return true;
@@ -162,25 +162,9 @@ bool apl_json_integer(apl_json_writer *writer, int64_t number) {
 
 /* With an exponent only where JavaScript has one. */
 static char *write_decimal(char *target, apl_decimal decimal) {
-  bool scaled = decimal.exponent < -6 || decimal.exponent > 20;
-  int whole = scaled ? 1 : decimal.exponent + 1; /* digits before the point */
-  if (decimal.negative) *target++ = '-';
-  if (whole <= 0) {
-    *target++ = '0';
-    *target++ = '.';
-    return apl_write_digits(target, decimal.digits, decimal.count - whole);
-  }
-  char *end = apl_write_digits(target, decimal.digits, decimal.count);
-  if (whole >= decimal.count) {
-    end = apl_write_digits(end, 0, whole - decimal.count);
-  } else {
-    memmove(target + whole + 1, target + whole, (size_t)(decimal.count - whole));
-    target[whole] = '.';
-    end++;
-  }
-  if (!scaled) return end;
-  *end++ = 'E';
-  return apl_write_integer(end, decimal.exponent, '-');
+  return decimal.exponent < -6 || decimal.exponent > 20
+             ? apl_write_scaled(target, decimal, '.', 'E')
+             : apl_write_plain(target, decimal, '.');
 }
 
 bool apl_json_real(apl_json_writer *writer, double number) {
@@ -191,7 +175,7 @@ bool apl_json_real(apl_json_writer *writer, double number) {
                                  : apl_refuse(writer->context, APL_DOMAIN_ERROR,
                                               "JSON export: only JSON5 has %s", word);
   }
-  if (!reserve(writer, NUMBER_SIZE)) return false;
+  if (!reserve(writer, APL_DECIMAL_SIZE)) return false;
   char *start = (char *)writer->bytes + writer->length;
   writer->length += (size_t)(write_decimal(start, apl_shortest_decimal(number)) - start);
   return true;

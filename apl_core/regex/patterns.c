@@ -4,10 +4,10 @@
 
 #include <string.h>
 
+#include "array/characters.h"
 #include "array/items.h"
-#include "array/text.h"
 
-enum { LAST_CODE_POINT = 0x10ffff, REPLACEMENT_CHARACTER = 0xfffd };
+enum { REPLACEMENT_CHARACTER = 0xfffd };
 
 bool apl_widen_text(apl_context *context, uint32_t *units, const apl_array *text, int64_t start,
                     int64_t count) {
@@ -15,7 +15,7 @@ bool apl_widen_text(apl_context *context, uint32_t *units, const apl_array *text
     int64_t end = apl_min(count, done + APL_POLL_STEP);
     for (int64_t i = done; i < end; i++) {
       uint32_t character = apl_get_char(text, start + i);
-      units[i] = character <= LAST_CODE_POINT ? character : REPLACEMENT_CHARACTER;
+      units[i] = character <= APL_LAST_CODE_POINT ? character : REPLACEMENT_CHARACTER;
     }
     if (!apl_poll(context, end - done)) return false;
   }

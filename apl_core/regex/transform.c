@@ -1,11 +1,11 @@
 #include "regex/transform.h"
 
+#include "array/characters.h"
 #include "array/items.h"
-#include "array/text.h"
 #include "primitives/arguments.h"
 #include "primitives/system/letters.h"
 
-enum { AS_IT_IS = 0, LAST_GROUP = 63, LAST_CODE_POINT = 0x10ffff, NO_CHARACTER = -1 };
+enum { AS_IT_IS = 0, LAST_GROUP = 63, NO_CHARACTER = -1 };
 
 /* A transformation pattern, being read. With no match in the search, it is only checked. */
 typedef struct rule {
@@ -47,12 +47,9 @@ static bool add_group(const rule *rule, int group) {
 static int32_t take_number(rule *rule, int base, int32_t closing, int32_t greatest) {
   int32_t number = -1;
   for (int32_t next = take(rule); next != closing; next = take(rule)) {
-    int32_t small = next | ('a' - 'A');
-    int digit = next >= '0' && next <= '9'     ? next - '0'
-                : small >= 'a' && small <= 'f' ? small - 'a' + 10
-                                               : base;
+    int digit = apl_hexadecimal_digit(next);
     number = (number < 0 ? 0 : number * base) + digit;
-    if (digit >= base || number > greatest) return -1;
+    if (digit < 0 || digit >= base || number > greatest) return -1;
   }
   return number;
 }
@@ -88,7 +85,7 @@ static bool add_escaped(rule *rule) {
                                     : AS_IT_IS;
   bool modified = rule->letter_case != AS_IT_IS;
   if (modified) next = take(rule);
-  int32_t group = modified && next == '&' ? 0 : next >= '0' && next <= '9' ? next - '0' : -1;
+  int32_t group = modified && next == '&' ? 0 : apl_is_digit(next) ? next - '0' : -1;
   if (next == '(') group = take_number(rule, 10, ')', LAST_GROUP);
   if (group >= 0) {
     add_group(rule, group);
@@ -97,7 +94,7 @@ static bool add_escaped(rule *rule) {
   } else if (next == '%' && modified) {
     add_from_block(rule, 0, rule->search->matcher.length);
   } else if (next == 'x') {
-    int32_t code_point = take(rule) == '{' ? take_number(rule, 16, '}', LAST_CODE_POINT) : -1;
+    int32_t code_point = take(rule) == '{' ? take_number(rule, 16, '}', APL_LAST_CODE_POINT) : -1;
     if (code_point <= 0) return false;
     add_character(rule, (uint32_t)code_point);
   } else if (next == 'n' || next == 'r' || next == '\\' || next == '%' || next == '&') {

@@ -77,6 +77,12 @@ void apl_free_characters(apl_characters *buffer) {
   buffer->count = 0;
 }
 
+apl_array *apl_finish_characters(apl_characters *buffer) {
+  apl_array *text = apl_take_characters(buffer);
+  apl_free_characters(buffer);
+  return text;
+}
+
 static bool make_room(apl_collection *collection) {
   if (collection->count < collection->capacity) return true;
   int64_t capacity = apl_max(LEAST_CAPACITY, 2 * collection->capacity);
@@ -109,13 +115,8 @@ apl_array *apl_take_collection(apl_collection *collection, apl_type empty) {
     apl_boxes(result)[0] = apl_new_vector(context, empty, 0);
     if (!apl_boxes(result)[0]) result = apl_abandon(result);
   }
-  apl_free_collection(collection);
-  return apl_finish(context, result, NULL);
-}
-
-void apl_free_collection(apl_collection *collection) {
   while (collection->count > 0) apl_release(collection->items[--collection->count]);
-  apl_free(collection->context, (void *)collection->items);
-  collection->items = NULL;
-  collection->capacity = 0;
+  apl_free(context, (void *)collection->items);
+  *collection = (apl_collection){.context = context};
+  return apl_finish(context, result, NULL);
 }

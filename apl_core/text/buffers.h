@@ -24,6 +24,9 @@ void apl_add_characters(apl_characters *buffer, const apl_array *text, int64_t s
 apl_array *apl_take_characters(apl_characters *buffer);
 void apl_free_characters(apl_characters *buffer);
 
+/* Takes the characters, and frees the buffer. */
+apl_array *apl_finish_characters(apl_characters *buffer);
+
 typedef struct apl_collection {
   apl_context *context;
   apl_array **items;
@@ -37,6 +40,5 @@ bool apl_collect(apl_collection *collection, apl_array *item);
 /* The vector of the items, which frees the collection. If there are none, its prototype is an empty
  * vector of the type `empty`. */
 apl_array *apl_take_collection(apl_collection *collection, apl_type empty);
-void apl_free_collection(apl_collection *collection);
 
 #endif

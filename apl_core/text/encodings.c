@@ -4,16 +4,11 @@
 
 #include <string.h>
 
+#include "array/characters.h"
 #include "array/items.h"
-#include "array/text.h"
 #include "text/buffers.h"
 
-enum { HIGH_SURROGATES = 0xd800, LOW_SURROGATES = 0xdc00, SURROGATES_END = 0xe000 };
-enum { PLANE = 0x10000, CODE_POINTS = 0x110000, SURROGATE_BITS = 10 };
-
-static bool is_surrogate(uint32_t code_point) {
-  return code_point >= HIGH_SURROGATES && code_point < SURROGATES_END;
-}
+enum { NO_CODE_POINT = APL_LAST_CODE_POINT + 1 };
 
 static void *fail_to_decode(apl_context *context, int64_t offset) {
   return apl_fail(context, APL_TRANSLATION_FAILURE, "the bytes at offset %lld are no character",
@@ -99,7 +94,7 @@ static uint32_t next_unit(const apl_array *source, int64_t *position, const apl_
     *position += 1;
     return (uint32_t)page->table[*bytes];
   }
-  if (source->count - *position < page->unit) return CODE_POINTS;
+  if (source->count - *position < page->unit) return NO_CODE_POINT;
   uint32_t unit = 0;
   for (int i = 0; i < page->unit; i++)
     unit = unit << 8 | bytes[page->big_endian ? i : page->unit - 1 - i];
@@ -113,19 +108,15 @@ static apl_array *decode_units(apl_context *context, const apl_array *bytes, int
   while (position < bytes->count && !text.failed) {
     int64_t start = position;
     uint32_t code_point = next_unit(bytes, &position, page);
-    if (page->unit == 2 && is_surrogate(code_point) && code_point < LOW_SURROGATES) {
+    if (page->unit == 2 && apl_is_high_surrogate(code_point)) {
       uint32_t low = next_unit(bytes, &position, page);
-      if (is_surrogate(low) && low >= LOW_SURROGATES)
-        code_point =
-            PLANE + ((code_point - HIGH_SURROGATES) << SURROGATE_BITS) + (low - LOW_SURROGATES);
+      if (apl_is_low_surrogate(low)) code_point = apl_join_surrogates(code_point, low);
     }
-    if (code_point >= CODE_POINTS || is_surrogate(code_point))
+    if (code_point > APL_LAST_CODE_POINT || apl_is_surrogate(code_point))
       text.failed = !fail_to_decode(context, start);
     apl_add_character(&text, code_point);
   }
-  apl_array *result = apl_take_characters(&text);
-  apl_free_characters(&text);
-  return result;
+  return apl_finish_characters(&text);
 }
 
 apl_array *apl_decode_text(apl_context *context, apl_array *bytes, int64_t start,
@@ -162,21 +153,22 @@ static bool add_from_table(apl_characters *bytes, uint32_t code_point, const apl
 }
 
 static bool add_encoded(apl_characters *bytes, uint32_t code_point, const apl_code_page *page) {
-  if (code_point >= CODE_POINTS) return false;
+  if (code_point > APL_LAST_CODE_POINT) return false;
   if (page->unit == 0) return add_from_table(bytes, code_point, page);
   if (page->unit == 1) {
     char sequence[APL_MAX_UTF8];
     size_t length = apl_encode_utf8(sequence, code_point);
     for (size_t i = 0; i < length; i++) apl_add_character(bytes, (uint8_t)sequence[i]);
-    return length == 1 || !is_surrogate(code_point); /* a stray byte from Lua goes back as it was */
+    return length == 1 ||
+           !apl_is_surrogate(code_point); /* a stray byte from Lua goes back as it was */
   }
-  if (page->unit == 2 && code_point >= PLANE) {
-    add_unit(bytes, HIGH_SURROGATES + ((code_point - PLANE) >> SURROGATE_BITS), page);
-    add_unit(bytes, LOW_SURROGATES + code_point % (1U << SURROGATE_BITS), page);
+  if (page->unit == 2 && code_point > APL_LAST_UTF16_UNIT) {
+    add_unit(bytes, apl_high_surrogate(code_point), page);
+    add_unit(bytes, apl_low_surrogate(code_point), page);
   } else {
     add_unit(bytes, code_point, page);
   }
-  return !is_surrogate(code_point);
+  return !apl_is_surrogate(code_point);
 }
 
 apl_array *apl_encode_text(apl_context *context, apl_array *text, const apl_code_page *page) {
@@ -188,7 +180,5 @@ apl_array *apl_encode_text(apl_context *context, apl_array *text, const apl_code
     if (!add_encoded(&bytes, apl_get_char(text, i), page))
       bytes.failed = !apl_fail(context, APL_TRANSLATION_FAILURE, "the encoding has no U+%04lX",
                                (unsigned long)apl_get_char(text, i));
-  apl_array *result = apl_take_characters(&bytes);
-  apl_free_characters(&bytes);
-  return result;
+  return apl_finish_characters(&bytes);
 }

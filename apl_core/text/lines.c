@@ -2,26 +2,19 @@
 
 #include <string.h>
 
+#include "array/characters.h"
 #include "array/items.h"
-#include "array/object.h"
 #include "text/buffers.h"
-
-enum { NEL = 0x85, LINE_SEPARATOR = 0x2028, PARAGRAPH_SEPARATOR = 0x2029 };
-
-static bool ends_line(uint32_t character) {
-  return (character >= '\n' && character <= '\r') || character == NEL ||
-         character == LINE_SEPARATOR || character == PARAGRAPH_SEPARATOR;
-}
 
 /* The first position whose character may end a line, or start the UTF-8 of one; else `limit`. */
 static int64_t find_suspect(const apl_array *text, bool utf8, int64_t position, int64_t limit) {
   if (text->type == APL_CHAR32) {
     const uint32_t *characters = text->data;
-    while (position < limit && !ends_line(characters[position])) position++;
+    while (position < limit && !apl_is_line_end(characters[position])) position++;
     return position;
   }
   const uint64_t ones = 0x0101010101010101U;
-  const uint64_t first = ones * (utf8 ? 0xc2 : NEL);
+  const uint64_t first = ones * (utf8 ? 0xc2 : APL_NEL);
   const uint64_t either = ones * (utf8 ? 0xdf : 0xff); /* 0xc2 and 0xe2 differ in one bit */
   for (uint64_t word = 0; position + 8 <= limit; position += 8) {
     memcpy(&word, (const uint8_t *)text->data + position, sizeof word);
@@ -41,14 +34,14 @@ static bool ends_at(const apl_array *text, bool utf8, int64_t position, apl_line
     const uint8_t *bytes = (const uint8_t *)text->data + position;
     length = character == 0xc2 ? 2 : 3;
     if (left < length) return false;
-    if (character == 0xc2 && bytes[1] == NEL)
-      character = NEL;
+    if (character == 0xc2 && bytes[1] == APL_NEL)
+      character = APL_NEL;
     else if (character == 0xe2 && bytes[1] == 0x80 && (bytes[2] | 1) == 0xa9)
-      character = LINE_SEPARATOR | (bytes[2] & 1);
+      character = APL_LINE_SEPARATOR | (bytes[2] & 1);
     else
       return false;
   }
-  if (!ends_line(character)) return false;
+  if (!apl_is_line_end(character)) return false;
   bool pair = character == '\r' && left > 1 && apl_get_char(text, position + 1) == '\n';
   line->end = position;
   line->next = position + length + pair;
@@ -75,7 +68,8 @@ bool apl_first_newline(apl_context *context, const apl_array *text, bool utf8,
   for (apl_line line = {0}; line.next < text->count && !*found;) {
     if (!apl_find_line(context, text, utf8, line.next, &line)) return false;
     apl_line_end ending = line.ending;
-    if (ending == '\n' || ending == '\r' || ending == APL_CR_LF || ending == NEL) *found = ending;
+    if (ending == '\n' || ending == '\r' || ending == APL_CR_LF || ending == APL_NEL)
+      *found = ending;
   }
   return true;
 }
@@ -91,26 +85,20 @@ apl_array *apl_split_lines(apl_context *context, const apl_array *text, bool ope
   return apl_take_collection(&lines, APL_CHAR8);
 }
 
-static bool is_text(const apl_array *array) {
-  return array->rank <= 1 && apl_is_char_type(array->type);
-}
-
 apl_array *apl_as_text(apl_context *context, apl_array *array, const char *role) {
-  if (is_text(array)) return apl_retain(array);
+  if (apl_is_text(array)) return apl_retain(array);
   if (array->rank > 1)
     return apl_fail(context, APL_RANK_ERROR, "%s must be text, and has rank %d", role, array->rank);
   if (array->count == 0 && array->type != APL_BOXED) return apl_new_vector(context, APL_CHAR8, 0);
   if (!apl_is_object(array, APL_KIND_STRING))
     return apl_fail(context, APL_DOMAIN_ERROR, "%s must be text", role);
-  size_t length = 0;
-  const char *bytes = apl_string_bytes(array, &length);
-  return apl_from_utf8(context, bytes, length);
+  return apl_string_characters(context, array);
 }
 
 apl_array *apl_as_texts(apl_context *context, apl_array *array, const char *role) {
   if (array->type != APL_BOXED || array->rank > 1) return apl_as_text(context, array, role);
   int64_t plain = 0;
-  for (; plain < array->count && is_text(apl_boxes(array)[plain]); plain++)
+  for (; plain < array->count && apl_is_text(apl_boxes(array)[plain]); plain++)
     if (!apl_poll(context, 4)) return NULL;
   if (plain == array->count) return apl_retain(array);
   apl_collection texts = {.context = context};
@@ -147,14 +135,12 @@ apl_array *apl_join_lines(apl_context *context, apl_array *texts, apl_joining ho
   for (int64_t i = 0; i < count && !joined.failed; i++) {
     const apl_array *text = simple ? texts : apl_boxes(texts)[i];
     int64_t rest = replace_endings(&joined, text, how);
-    bool open = text->count == 0 ? !simple : !ends_line(apl_get_char(text, text->count - 1));
+    bool open = text->count == 0 ? !simple : !apl_is_line_end(apl_get_char(text, text->count - 1));
     bool ended = i < count - 1 ? open || how.always : open && how.closed;
     if (simple && rest == 0 && !ended && !joined.failed && texts->rank == 1)
       return apl_retain(texts);
     apl_add_characters(&joined, text, rest, text->count - rest);
     if (ended) add_ending(&joined, how.ending);
   }
-  apl_array *result = apl_take_characters(&joined);
-  apl_free_characters(&joined);
-  return result;
+  return apl_finish_characters(&joined);
 }

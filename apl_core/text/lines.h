@@ -7,6 +7,12 @@
 /* One character, or this for the pair, or 0 for none. */
 typedef uint32_t apl_line_end;
 enum { APL_CR_LF = 0x0d0a };
+enum { APL_NEL = 0x85, APL_LINE_SEPARATOR = 0x2028, APL_PARAGRAPH_SEPARATOR = 0x2029 };
+
+static inline bool apl_is_line_end(uint32_t character) {
+  return (character >= '\n' && character <= '\r') || character == APL_NEL ||
+         character == APL_LINE_SEPARATOR || character == APL_PARAGRAPH_SEPARATOR;
+}
 
 typedef struct apl_line {
   int64_t start, end, next; /* its end of line lies from `end` to `next` */

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "array/builder.h"
+#include "array/characters.h"
 #include "array/items.h"
 
 /* Either some months, or a fixed length that is counted from `start`. */
@@ -22,8 +23,7 @@ typedef struct conversion {
 } conversion;
 
 static bool is_text(const apl_array *array) {
-  return (apl_is_char_type(array->type) && array->rank <= 1) ||
-         apl_is_object(array, APL_KIND_STRING);
+  return apl_is_text(array) || apl_is_object(array, APL_KIND_STRING);
 }
 
 static bool is_time(const apl_array *item) {

@@ -4,13 +4,14 @@
 #include <math.h>
 #include <string.h>
 
+#include "array/characters.h"
+
 enum { RESPELLED_SIZE = 80, GROUP = 3 };
 
-static inline bool is_digit(char byte) { return byte >= '0' && byte <= '9'; }
 static bool is_letter(char byte) { return (byte | 0x20) >= 'a' && (byte | 0x20) <= 'z'; }
 
 static inline const char *skip_digits(const char *at, const char *end) {
-  while (at < end && is_digit(*at)) at++;
+  while (at < end && apl_is_digit(*at)) at++;
   return at;
 }
 
@@ -44,7 +45,7 @@ number_kind(const apl_csv_options *options, const char *start, const char *end, 
             apl_scanned *number) {
   if (apl_scan_number(start, end, mark, number) != end) return 0;
   const char *digits = start + (*start == '-' || *start == '+');
-  if (digits[0] == '0' && digits + 1 < end && is_digit(digits[1])) return APL_CELL_CODE;
+  if (digits[0] == '0' && digits + 1 < end && apl_is_digit(digits[1])) return APL_CELL_CODE;
   if (number->is_integer)
     return fits_a_float(number->integer) ? APL_CELL_INTEGER : APL_CELL_LONG_INTEGER;
   const char *after = number->whole_end;
@@ -141,14 +142,14 @@ static apl_cell_kind text_kind(const char *start, const char *end) {
   if (match(start, end, "\xef\xbc") && end - start > 2 && (uint8_t)(start[2] - 0x90) < 10)
     return APL_CELL_DOUBTFUL; /* a full-width digit */
   const char *first = start;
-  while (first < end && !is_digit(*first)) first++;
+  while (first < end && !apl_is_digit(*first)) first++;
   const char *last = first;
-  while (last < end && (is_digit(*last) || *last == '.' || *last == ',')) last++;
+  while (last < end && (apl_is_digit(*last) || *last == '.' || *last == ',')) last++;
   if (first == end || *start == '\'' || (first > start && is_letter(first[-1])) ||
       (last < end && is_letter(*last)))
     return APL_CELL_WORD;
   for (const char *at = last; at < end; at++)
-    if (is_digit(*at)) return APL_CELL_WORD;
+    if (apl_is_digit(*at)) return APL_CELL_WORD;
   bool measure = !has_letter(start, first) && (!has_letter(last, end) || is_unit(last, end));
   return measure ? APL_CELL_DOUBTFUL : APL_CELL_PHRASE;
 }

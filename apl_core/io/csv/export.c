@@ -5,9 +5,10 @@
 #include <math.h>
 #include <string.h>
 
+#include "array/characters.h"
 #include "array/items.h"
-#include "array/object.h"
 #include "io/csv/numeral.h"
+#include "text/lines.h"
 
 enum { GROUP = 3, WORK_OF_A_FIELD = 100 };
 
@@ -70,8 +71,9 @@ static bool append_delimited(exporter *exporter) {
     return true;
   }
   if (quoted) append_mark(lines, &syntax->quote);
+  uint32_t code = 0;
   for (size_t at = 0; at < exporter->field.length;) {
-    uint32_t code = 0;
+    bool after_return = quoted && code == '\r'; /* CR LF is one end of line already */
     apl_mark character = next_character(&exporter->field, &at, &code);
     bool is_quote = is_mark(&character, &syntax->quote);
     if (is_quote && syntax->doubled) {
@@ -83,7 +85,7 @@ static bool append_delimited(exporter *exporter) {
                                                : "needs QuoteChar or EscapeChar");
       append_mark(lines, &syntax->escape);
     }
-    if (code == '\n')
+    if (code == '\n' && !after_return)
       apl_text_append_string(lines, exporter->rules->line_ending);
     else
       append_mark(lines, &character);
@@ -125,7 +127,7 @@ static bool append_field(exporter *exporter, bool on_right) {
 static void take_numeral(exporter *exporter, const char *start, const char *end) {
   const char *digits = start + (*start == '-');
   const char *whole_end = digits;
-  while (whole_end < end && *whole_end >= '0' && *whole_end <= '9') whole_end++;
+  while (whole_end < end && apl_is_digit(*whole_end)) whole_end++;
   exporter->field.length = 0;
   for (const char *at = digits + (whole_end - digits + GROUP - 1) % GROUP + 1;
        exporter->rules->thousands.length > 0 && at < whole_end; at += GROUP) {
@@ -137,12 +139,11 @@ static void take_numeral(exporter *exporter, const char *start, const char *end)
 }
 
 static void take_decimal(exporter *exporter, apl_decimal decimal, bool scaled) {
-  char text[APL_NUMERAL_SIZE];
+  char text[APL_DECIMAL_SIZE];
   char mark = exporter->rules->decimal;
-  int places = (int)apl_max(decimal.count - 1 - decimal.exponent, 0);
   take_numeral(exporter, text,
                scaled ? apl_write_scaled(text, decimal, mark, 'E')
-                      : apl_write_plain(text, decimal, mark, places));
+                      : apl_write_plain(text, decimal, mark));
 }
 
 static bool fits(const exporter *exporter) {

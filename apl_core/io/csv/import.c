@@ -8,6 +8,7 @@
 #include "array/builder.h"
 #include "array/items.h"
 #include "format/decimal.h"
+#include "text/lines.h"
 
 typedef enum field_type {
   IGNORED,
@@ -73,9 +74,8 @@ static bool read_record(importer *importer) {
   if (!apl_next_record(&importer->records) || !apl_poll(importer->context, importer->field_count))
     return false;
   if (importer->rules->widths) return cut_fields(importer);
-  apl_field empty = {records->fields[0].start, records->fields[0].start};
   for (int64_t i = 0; i < importer->field_count; i++)
-    importer->fields[i] = i < records->count ? records->fields[i] : empty;
+    importer->fields[i] = apl_field_at(records, i);
   return importer->rules->ragged || records->count == importer->field_count ||
          apl_refuse(importer->context, APL_DOMAIN_ERROR, "record %lld has %lld field%s, not %lld",
                     (long long)importer->record, (long long)records->count,
@@ -279,6 +279,8 @@ int64_t apl_measure_csv(apl_context *context, apl_array *text, const apl_csv_rul
   int64_t count = count_records(&records, rules, &(int64_t){0});
   apl_close_records(&records);
   if (count < 0) return context->error == APL_DOMAIN_ERROR ? 0 : -1;
-  int64_t length = apl_length_of_lines(text, records.next_line - 1);
-  return length < text->count ? length : 0;
+  apl_line line = {0};
+  for (int64_t number = 1; number < records.next_line && line.next < text->count; number++)
+    if (!apl_find_line(context, text, false, line.next, &line)) return -1;
+  return line.next < text->count ? line.next : 0;
 }

@@ -54,6 +54,12 @@ typedef struct apl_records {
   bool after_blank;
 } apl_records;
 
+/* A field of the record last read, which is empty if the record is short. */
+static inline apl_field apl_field_at(const apl_records *records, int64_t column) {
+  if (column < records->count) return records->fields[column];
+  return (apl_field){records->fields[0].start, records->fields[0].start};
+}
+
 static inline bool apl_is_quoted(const apl_records *records, const apl_field *field) {
   const apl_mark *quote = &records->syntax.quote;
   return field->start - records->source.text.bytes >= quote->length &&

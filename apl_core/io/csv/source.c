@@ -5,14 +5,12 @@
 
 #include <string.h>
 
+#include "array/characters.h"
 #include "array/items.h"
 #include "io/file.h"
+#include "text/lines.h"
 
 enum {
-  HIGH_SURROGATES = 0xd800,
-  LOW_SURROGATES = 0xdc00,
-  SURROGATES_END = 0xe000,
-  LONGEST_SEQUENCE = 4,
   FOREIGN_RUN = 4 /* no Western word has this many letters in a row from outside ASCII */
 };
 
@@ -60,7 +58,7 @@ static bool gather_evidence(apl_source *source, evidence *evidence) {
     if (length < 0) return false;
     bool last = length < APL_FILE_STEP;
     size_t at = apl_is_ascii(source->raw, (size_t)length) ? (size_t)length : 0;
-    while ((int64_t)at < length - (last ? 0 : LONGEST_SEQUENCE)) {
+    while ((int64_t)at < length - (last ? 0 : APL_MAX_UTF8)) {
       size_t start = at;
       uint32_t code = apl_decode_utf8(source->raw, (size_t)length, &at);
       if (at - start > 1 && evidence->sequence < 0) evidence->sequence = offset + (int64_t)start;
@@ -160,10 +158,9 @@ static bool append_utf16(apl_source *source, int64_t length) {
   for (int64_t i = 0; valid && i < length; i += 2) {
     uint32_t unit = (uint32_t)raw[i + high] << 8 | raw[i + 1 - high];
     uint32_t pending = source->high_surrogate;
-    valid = (pending != 0) == (unit >= LOW_SURROGATES && unit < SURROGATES_END);
-    source->high_surrogate = unit >= HIGH_SURROGATES && unit < LOW_SURROGATES ? unit : 0;
-    if (valid && pending)
-      unit = 0x10000 + ((pending - HIGH_SURROGATES) << 10) + (unit - LOW_SURROGATES);
+    valid = (pending != 0) == apl_is_low_surrogate(unit);
+    source->high_surrogate = apl_is_high_surrogate(unit) ? unit : 0;
+    if (valid && pending) unit = apl_join_surrogates(pending, unit);
     if (!source->high_surrogate) apl_text_append_char(&source->text, unit);
   }
   return (valid && !(source->finished && source->high_surrogate)) ||
@@ -176,39 +173,18 @@ void apl_open_characters(apl_context *context, apl_source *source, const apl_arr
   *source = (apl_source){.characters = characters, .text.context = context};
 }
 
-/* The first line end from `at` on, or `stop`. */
-static int64_t find_line_end(const apl_array *characters, int64_t at, int64_t stop) {
-  while (at < stop && !apl_is_line_end(apl_get_char(characters, at))) at++;
-  return at;
-}
-
-static int64_t pass_line_end(const apl_array *characters, int64_t at) {
-  bool pair = apl_get_char(characters, at) == '\r' && at + 1 < characters->count &&
-              apl_get_char(characters, at + 1) == '\n';
-  return at + 1 + pair;
-}
-
-int64_t apl_length_of_lines(const apl_array *characters, int64_t lines) {
-  int64_t at = 0;
-  for (; lines > 0 && at < characters->count; lines--) {
-    at = find_line_end(characters, at, characters->count);
-    if (at < characters->count) at = pass_line_end(characters, at);
-  }
-  return at;
-}
-
+/* Whole lines, until they make a stretch. */
 static bool append_characters(apl_source *source) {
   const apl_array *characters = source->characters;
-  int64_t at = source->next_character;
-  for (int64_t stop = apl_min(at + APL_FILE_STEP, characters->count); at < stop;) {
-    int64_t end = find_line_end(characters, at, stop);
-    apl_text_append_items(&source->text, characters, at, end - at);
-    if (end < stop) apl_text_append(&source->text, "\n", 1);
-    at = end < stop ? pass_line_end(characters, end) : stop;
+  apl_line line = {.next = source->next_character};
+  for (int64_t stop = apl_min(line.next + APL_FILE_STEP, characters->count); line.next < stop;) {
+    if (!apl_find_line(source->text.context, characters, false, line.next, &line)) return false;
+    apl_text_append_items(&source->text, characters, line.start, line.end - line.start);
+    if (line.ending) apl_text_append(&source->text, "\n", 1);
   }
-  source->next_character = at;
-  source->finished = at == characters->count;
-  return apl_poll(source->text.context, APL_FILE_STEP);
+  source->next_character = line.next;
+  source->finished = line.next == characters->count;
+  return true;
 }
 
 static bool append_stretch(apl_source *source) {

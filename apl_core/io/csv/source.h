@@ -24,13 +24,6 @@ bool apl_open_source(apl_context *context, apl_source *source, FILE *file, apl_e
 /* Borrows a character vector, in which each of Unicode's line ends is read as a newline. */
 void apl_open_characters(apl_context *context, apl_source *source, const apl_array *characters);
 
-/* How many characters the first lines of such a vector take, with their ends. */
-int64_t apl_length_of_lines(const apl_array *characters, int64_t lines);
-
-static inline bool apl_is_line_end(uint32_t code) {
-  return (code >= '\n' && code <= '\r') || code == 0x85 || code == 0x2028 || code == 0x2029;
-}
-
 void apl_close_source(apl_source *source);
 
 bool apl_rewind_source(apl_source *source);

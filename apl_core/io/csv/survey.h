@@ -31,12 +31,6 @@ bool apl_survey_table(apl_context *context, apl_csv_table *table);
 /* Goes back to the first row. */
 bool apl_restart_rows(apl_csv_table *table);
 
-/* A field of the row last read, which is empty if the row is short. */
-static inline apl_field apl_field_at(const apl_records *records, int64_t column) {
-  if (column < records->count) return records->fields[column];
-  return (apl_field){records->fields[0].start, records->fields[0].start};
-}
-
 /* Fails because a later pass has found something other than the survey did. */
 bool apl_refuse_change(apl_context *context);
 

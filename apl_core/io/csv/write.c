@@ -25,13 +25,15 @@ static char *write_float(char *target, double value, const apl_csv_options *opti
   if (signbit(value)) *target++ = '-';
   if (isinf(value)) return stpcpy(target, "inf");
   apl_decimal decimal = apl_shortest_decimal(fabs(value));
-  bool scaled = apl_needs_exponent(decimal);
-  int places = (int)apl_max(decimal.count - 1 - decimal.exponent, 1);
+  if (apl_needs_exponent(decimal)) return apl_write_scaled(target, decimal, options->decimal, 'e');
+  target = apl_write_plain(target, decimal, options->decimal);
+  int places = decimal.count - 1 - decimal.exponent;
+  if (places <= 0) *target++ = options->decimal;
   /* Where 1.234 could be read as thousands, a fourth place shows that it is not. */
-  bool in_doubt = options->decimal == ',' || options->separator == ';';
-  if (in_doubt && places == 3 && decimal.exponent >= 0 && decimal.exponent < 3) places++;
-  return scaled ? apl_write_scaled(target, decimal, options->decimal, 'e')
-                : apl_write_plain(target, decimal, options->decimal, places);
+  bool in_doubt = (options->decimal == ',' || options->separator == ';') && places == 3 &&
+                  decimal.exponent >= 0 && decimal.exponent < 3;
+  if (places <= 0 || in_doubt) *target++ = '0';
+  return target;
 }
 
 /* Whether a text holds what a reader could take for a separator, padding, a comment or a byte-order
@@ -60,7 +62,7 @@ static void append_field(writer *writer, const char *start, const char *end, boo
 }
 
 static bool append_number(writer *writer, const apl_array *numbers, int64_t index) {
-  char text[APL_NUMERAL_SIZE];
+  char text[APL_DECIMAL_SIZE];
   char *end = NULL;
   double complex value = apl_get_complex(numbers, index);
   double real = creal(value);

@@ -1,8 +1,8 @@
 /* ⎕C and $, which change the text in an array at every depth and leave the rest alone. */
 #include "primitives/system/system.h"
 
+#include "array/characters.h"
 #include "array/items.h"
-#include "array/object.h"
 #include "primitives/arguments.h"
 #include "primitives/system/letters.h"
 
@@ -33,12 +33,6 @@ static apl_array *pervade(apl_context *context, apl_array *array, text_function 
   return result;
 }
 
-static apl_array *string_characters(apl_context *context, const apl_array *string) {
-  size_t length = 0;
-  const char *bytes = apl_string_bytes(string, &length);
-  return apl_from_utf8(context, bytes, length);
-}
-
 static apl_array *string_of(apl_context *context, const apl_array *characters, int64_t start,
                             int64_t count) {
   apl_text text = {.context = context};
@@ -62,7 +56,7 @@ static apl_array *strings_of_rows(apl_context *context, const apl_array *charact
 
 static apl_array *convert_string(apl_context *context, apl_array *simple, void *state) {
   (void)state;
-  if (apl_is_object(simple, APL_KIND_STRING)) return string_characters(context, simple);
+  if (apl_is_object(simple, APL_KIND_STRING)) return apl_string_characters(context, simple);
   if (!apl_is_char_type(simple->type)) return apl_retain(simple);
   if (simple->rank > 1) return strings_of_rows(context, simple);
   return string_of(context, simple, 0, simple->count);
@@ -145,7 +139,7 @@ static apl_array *convert_letters(apl_context *context, const apl_array *charact
 static apl_array *convert_case(apl_context *context, apl_array *simple, void *casing) {
   if (apl_is_char_type(simple->type)) return convert_letters(context, simple, casing);
   if (!apl_is_object(simple, APL_KIND_STRING)) return apl_retain(simple);
-  apl_array *characters = string_characters(context, simple);
+  apl_array *characters = apl_string_characters(context, simple);
   apl_array *converted = characters ? convert_letters(context, characters, casing) : NULL;
   apl_array *string = converted ? string_of(context, converted, 0, converted->count) : NULL;
   apl_release(characters);

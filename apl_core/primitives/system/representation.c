@@ -1,18 +1,18 @@
-/* ⎕DR. An array's type is the narrowest of Dyalog's that holds its values, however it is stored.
- * Only a result of dyadic ⎕DR keeps the type that it was given. Bytes are little-endian, and the
- * first of eight bits is the highest. */
+/* ⎕DR, and the conversions of native files. An array's type is the narrowest of Dyalog's that holds
+ * its values, however it is stored. Only a result of dyadic ⎕DR keeps the type that it was given.
+ * Bytes are little-endian, and the first of eight bits is the highest. */
 #include "primitives/system/system.h"
 
 #include <math.h>
 #include <string.h>
 
+#include "array/characters.h"
 #include "array/items.h"
-#include "array/object.h"
 #include "array/shape.h"
 #include "format/picture.h"
 #include "primitives/arguments.h"
 
-enum { POINTER = 326, DOUBLE = 645, DECIMAL = 1287, COMPLEX = 1289, LAST_CODE_POINT = 0x10FFFF };
+enum { POINTER = 326, DOUBLE = 645, DECIMAL = 1287, COMPLEX = 1289 };
 
 /* A code is ten times the bits of an item, and a digit for its kind. */
 static const struct {
@@ -131,6 +131,12 @@ static apl_array *converted(apl_context *context, const apl_array *array, int co
   for (int64_t i = 0; i < array->count; i++) {
     const apl_array *source = array->type == APL_BOXED ? apl_boxes(array)[i] : array;
     int64_t from = source == array ? i : 0;
+    double complex nearest = 0;
+    const apl_array rounded = {.data = &nearest, .type = APL_COMPLEX};
+    if (code >= DOUBLE && apl_is_object(source, APL_KIND_NUMBER)) {
+      nearest = apl_class_of(source)->nearest(source);
+      if (isfinite(creal(nearest)) && isfinite(cimag(nearest))) source = &rounded;
+    }
     int own = source->type < APL_BOXED && (source == array || source->rank == 0)
                   ? code_of_item(source, from)
                   : POINTER;
@@ -153,15 +159,23 @@ static uint8_t *byte_of(const apl_array *array, int code, int64_t index) {
 }
 
 static bool copy_bytes(apl_context *context, apl_array *target, int code, const apl_array *source,
-                       int own) {
-  for (int64_t i = 0, count = source->count * (own / 10) / 8; i < count; i++) {
-    uint8_t byte = *byte_of(source, own, i);
-    if (code == 160 && i % 2 == 0) apl_set_char(target, i / 2, 0);
-    *byte_of(target, code, i) = own == 11 || code == 11 ? reversed(byte) : byte;
-    if (code == 320 && i % 4 == 3 && apl_get_char(target, i / 4) > LAST_CODE_POINT)
-      return apl_refuse(context, APL_DOMAIN_ERROR, "%lu is not the code of a character",
-                        (unsigned long)apl_get_char(target, i / 4));
-    if (i % 1024 == 0 && !apl_poll(context, 2048)) return false;
+                       int own, int64_t count) {
+  bool bits = own == 11 || code == 11;
+  bool plain = !bits && own != 160 && code != 160;
+  for (int64_t done = 0; done < count; done += APL_POLL_STEP) {
+    int64_t end = apl_min(done + APL_POLL_STEP, count);
+    if (plain)
+      memcpy(byte_of(target, code, done), byte_of(source, own, done), (size_t)(end - done));
+    for (int64_t i = done; !plain && i < end; i++) {
+      uint8_t byte = *byte_of(source, own, i);
+      if (code == 160 && i % 2 == 0) apl_set_char(target, i / 2, 0);
+      *byte_of(target, code, i) = bits ? reversed(byte) : byte;
+    }
+    for (int64_t i = done / 4; code == 320 && i < end / 4; i++)
+      if (apl_get_char(target, i) > APL_LAST_CODE_POINT)
+        return apl_refuse(context, APL_DOMAIN_ERROR, "%lu is not the code of a character",
+                          (unsigned long)apl_get_char(target, i));
+    if (!apl_poll(context, end - done)) return false;
   }
   return true;
 }
@@ -186,7 +200,8 @@ static apl_array *reinterpreted(apl_context *context, apl_array *array, int code
     shape[source->rank - 1] = bits / (code / 10);
     result = apl_new(context, storage_of(code), source->rank, shape);
   }
-  if (result && !copy_bytes(context, result, code, source, own)) result = apl_abandon(result);
+  if (result && !copy_bytes(context, result, code, source, own, source->count * (own / 10) / 8))
+    result = apl_abandon(result);
   apl_release(source);
   return result;
 }
@@ -218,4 +233,49 @@ apl_array *apl_data_representation_by(apl_context *context, apl_array *left, apl
   apl_array *pair = read ? converted_pair(context, read, (int)codes[1]) : NULL;
   apl_release(read);
   return pair;
+}
+
+/* ---- Native files ---- */
+
+apl_array *apl_from_native(apl_context *context, apl_array *bytes, int code) {
+  if (code == 80) return apl_retain(bytes);
+  int64_t count = bytes->count * 8 / (code / 10);
+  apl_array *items = apl_new_vector(context, storage_of(code), count);
+  if (items && !copy_bytes(context, items, code, bytes, 80, count * (code / 10) / 8))
+    return apl_abandon(items);
+  return items;
+}
+
+/* The array in the storage for a type, which must hold all of it. Integers may be near misses. */
+static apl_array *fitted(apl_context *context, apl_array *array, int code) {
+  bool whole = apl_is_integer_type(storage_of(code));
+  apl_array *source =
+      whole ? apl_as_integers(context, array, "what is written") : apl_retain(array);
+  if (!source || (source->type == storage_of(code) && code != 160)) return source;
+  apl_array *succeeded = apl_new_vector(context, APL_BIT, source->count);
+  apl_array *items = succeeded ? converted(context, source, code, succeeded) : NULL;
+  for (int64_t i = 0; items && i < items->count; i++)
+    if (!apl_get_bit(succeeded->data, i)) {
+      apl_fail(context, APL_DOMAIN_ERROR, "item %lld does not fit the type %d",
+               (long long)i + context->settings.origin, code);
+      items = apl_abandon(items);
+    }
+  apl_release(succeeded);
+  apl_release(source);
+  return items;
+}
+
+apl_array *apl_to_native(apl_context *context, apl_array *array, int code) {
+  if (!code)
+    code = apl_is_char_type(array->type) || array->count == 0 ? 80 : code_of(context, array);
+  if (code == POINTER)
+    return apl_fail(context, APL_DOMAIN_ERROR, "only all numbers or all characters can be written");
+  if (code == DECIMAL) code = DOUBLE;
+  apl_array *items = code ? fitted(context, array, code) : NULL;
+  if (!items) return NULL;
+  apl_array *bytes = apl_new_vector(context, APL_CHAR8, (items->count * (code / 10) + 7) / 8);
+  if (bytes && !copy_bytes(context, bytes, 80, items, code, bytes->count))
+    bytes = apl_abandon(bytes);
+  apl_release(items);
+  return bytes;
 }

@@ -26,6 +26,12 @@ apl_array *apl_string_convert(apl_context *context, apl_array *right);
 apl_array *apl_data_representation(apl_context *context, apl_array *right);
 apl_array *apl_data_representation_by(apl_context *context, apl_array *left, apl_array *right);
 
+/* Between a CHAR8 vector of bytes and the items that it holds, of one of ⎕DR's types. Part of an
+ * item is dropped, and part of a byte is filled. The code 0 stands for the array's own type, or
+ * for 80 if it is text. */
+apl_array *apl_from_native(apl_context *context, apl_array *bytes, int code);
+apl_array *apl_to_native(apl_context *context, apl_array *array, int code);
+
 /* ⎕A ⎕D ⎕NULL ⎕TS ⎕AV ⎕TC ⎕WA, which ignore `right`. */
 apl_array *apl_alphabet(apl_context *context, apl_array *right);
 apl_array *apl_digits(apl_context *context, apl_array *right);

@@ -3,19 +3,12 @@
 
 #include <string.h>
 
+#include "array/characters.h"
 #include "array/items.h"
-#include "array/text.h"
 #include "primitives/arguments.h"
 #include "primitives/short/short.h"
 
-enum {
-  LAST_CODE_POINT = 0x10ffff,
-  HIGH_SURROGATES = 0xd800,
-  LOW_SURROGATES = 0xdc00,
-  SURROGATES_END = 0xe000,
-  SUPPLEMENTARY = 0x10000,
-  WORK_OF_A_CHARACTER = 4
-};
+enum { WORK_OF_A_CHARACTER = 4 };
 
 static const char right_role[] = "the right argument of ⎕UCS";
 
@@ -62,10 +55,8 @@ apl_array *apl_unicode_convert(apl_context *context, apl_array *right) {
   apl_array *quick = apl_short_unicode(context, right);
   if (quick) return quick;
   if (apl_is_char_type(right->type)) return code_points(context, right);
-  return characters_of(context, right, LAST_CODE_POINT);
+  return characters_of(context, right, APL_LAST_CODE_POINT);
 }
-
-static bool is_surrogate(uint32_t code) { return code >= HIGH_SURROGATES && code < SURROGATES_END; }
 
 /* An encoding, by the bits in its code units. */
 typedef enum encoding { UTF_8 = 8, UTF_16 = 16, UTF_32 = 32 } encoding;
@@ -103,9 +94,9 @@ static apl_array *encode(apl_context *context, apl_array *characters, encoding e
   int64_t count = 0;
   for (int64_t i = 0; units && i < characters->count; i++) {
     uint32_t code = apl_get_char(characters, i);
-    if (encoding == UTF_16 && code >= SUPPLEMENTARY) {
-      apl_set_char(units, count++, HIGH_SURROGATES + ((code - SUPPLEMENTARY) >> 10));
-      code = LOW_SURROGATES + (code & 0x3ff);
+    if (encoding == UTF_16 && code > APL_LAST_UTF16_UNIT) {
+      apl_set_char(units, count++, apl_high_surrogate(code));
+      code = apl_low_surrogate(code);
     }
     apl_set_char(units, count++, code);
     if (!apl_poll(context, WORK_OF_A_CHARACTER)) return apl_abandon(units);
@@ -117,12 +108,10 @@ static apl_array *encode(apl_context *context, apl_array *characters, encoding e
 static uint32_t decode_one(const apl_array *units, encoding encoding, size_t *position) {
   if (encoding == UTF_8) return apl_decode_utf8(units->data, (size_t)units->count, position);
   uint32_t first = apl_get_char(units, (int64_t)(*position)++);
-  if (encoding == UTF_32 || !is_surrogate(first) || first >= LOW_SURROGATES ||
-      *position == (size_t)units->count)
+  if (encoding == UTF_32 || !apl_is_high_surrogate(first) || *position == (size_t)units->count)
     return first;
   uint32_t second = apl_get_char(units, (int64_t)(*position)++);
-  if (!is_surrogate(second) || second < LOW_SURROGATES) return first;
-  return SUPPLEMENTARY + ((first - HIGH_SURROGATES) << 10) + (second - LOW_SURROGATES);
+  return apl_is_low_surrogate(second) ? apl_join_surrogates(first, second) : first;
 }
 
 static apl_array *decode(apl_context *context, const apl_array *units, encoding encoding) {
@@ -131,7 +120,7 @@ static apl_array *decode(apl_context *context, const apl_array *units, encoding 
   for (size_t position = 0; characters && position < (size_t)units->count;) {
     size_t start = position;
     uint32_t code = decode_one(units, encoding, &position);
-    if (is_surrogate(code)) {
+    if (apl_is_surrogate(code)) {
       apl_fail(context, APL_DOMAIN_ERROR, "item %zu, %u, starts no character in UTF-%d",
                start + context->settings.origin, apl_get_char(units, (int64_t)start), encoding);
       return apl_abandon(characters);
@@ -148,7 +137,7 @@ apl_array *apl_unicode_convert_by(apl_context *context, apl_array *left, apl_arr
   if (right->rank > 1)
     return apl_fail(context, APL_RANK_ERROR, "%s has rank %d, not 0 or 1", right_role, right->rank);
   bool encoding_text = apl_is_char_type(right->type);
-  int64_t limit = encoding == UTF_32 ? LAST_CODE_POINT : ((int64_t)1 << encoding) - 1;
+  int64_t limit = encoding == UTF_32 ? APL_LAST_CODE_POINT : ((int64_t)1 << encoding) - 1;
   apl_array *units =
       encoding_text ? encode(context, right, encoding) : characters_of(context, right, limit);
   if (!units) return NULL;
