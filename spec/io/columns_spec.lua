@@ -53,6 +53,7 @@ describe("a table of columns", function()
     for _, other in ipairs {
       {}, { 1, 2 }, { a = 1 }, { a = "text" }, { a = { 1 }, b = { 1, 2 } }, { a = { b = 1 } },
       { a = apl "2 2⍴1"() }, "text", apl "n←⎕NS⍬ ⋄ n.a←1 2 ⋄ n"(),
+      setmetatable({ a = { 1 } }, { __metatable = true }),
     } do
       assert.is_nil(columns.display(other, 80, 24))
     end

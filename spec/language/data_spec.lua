@@ -93,6 +93,10 @@ cases("⌶", {
   { "'__xx__Mmm'(1200⌶)1", fails = "has no ShortMonthNames for xx" },
   { "'YYY'(1200⌶)1", fails = "YYY has no meaning" },
   { "'\"a'(1200⌶)1", fails = "not closed" },
+  { "⊃'%ISO%'(1200⌶)¯693594", "0001-01-01T00:00:00" },
+  { "'D'(1200⌶)¯693594.5", fails = "before the year 1" },
+  { "'D'(1200⌶)'a'", fails = "must be a number of days" },
+  { "'D'(1200⌶)⊂2020 1 1", fails = "must be a number of days" },
   { "'D'(1200⌶)3E6", fails = "after the year 9999" },
 })
 

@@ -156,6 +156,13 @@ describe("⎕CSV with files", function()
     end)
   end
 
+  it("reads a pipe in sections", function()
+    local shell = require "spec.support.shell"
+    local source = "t←'/dev/stdin'⎕NTIE 0 ⋄ {+/,(⎕CSV⍠'Records' ⍵)t ⍬ 2}¨1 2 0 1"
+    local options = { apl = shell.build .. "/lua-apl", source = source, input = "1\n2\n3\n4\n5\n" }
+    assert.are.equal("1 5 9 0\n", shell.output("cat | {apl} -e {source}", options))
+  end)
+
   it("reaches only the files that are granted", function()
     for _, source in ipairs { "⎕CSV '../a.csv'", "(⍪1)⎕CSV '../a.csv'" } do
       assert.error_matches(function() run(source) end, "FILE ACCESS ERROR.*outside")
@@ -172,6 +179,11 @@ describe("⎕CSV", function()
       f←⎕CSV⍠('Separator' '⋄')('EscapeChar' '\')('LineEnding'(13 10))
       g←f⍠'QuoteChar' ''
       (m≡f(m f '')'S'(1 2))∧m≡g(m g '')'S'(1 2)]]())
+  end)
+
+  it("writes CR LF in a field as one end of line", function()
+    local export = apl.new {} "(⍪⊂⍵)(⎕CSV⍠'LineEnding'(13 10))''"
+    assert.are.equal('"a\r\nb\r\n\r\nc"\r\n', export "a\r\nb\n\nc")
   end)
 
   it("obeys the limits, and leaves the workspace usable", function()

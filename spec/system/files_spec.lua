@@ -286,6 +286,27 @@ describe("a tied file", function()
     assert.is_nil(read "a")
   end)
 
+  it("loses nothing to the type that is chosen for it", function()
+    workspace "t←'a'⎕NCREATE 0"()
+    gives("(1+1E¯15)⎕NAPPEND t", "8")
+    gives("(⊃0 323 ⎕DR 1 0)⎕NAPPEND t", "16")
+    gives("(1+1E¯15)⎕NAPPEND t 83", "17")
+    gives("{⎕FR←1287 ⋄ ((÷4)⎕NAPPEND t 645),1.5 2 ⎕NAPPEND t}0", "41 33")
+    gives("{⍵ ⎕NAPPEND t}¨⍬ ''(0⍴⊂'ab')", "41 41 41")
+    gives("{'' ⎕NAPPEND t ⍵}¨11 83 160 645", "41 41 41 41")
+    assert.are.equal(("<di4i4bddd"):pack(1 + 1e-15, 1, 0, 1, 1.5, 2, 0.25), read "a")
+    fails("1 2.5 ⎕NAPPEND t 83", "DOMAIN ERROR")
+    fails("1 1J1 ⎕NAPPEND t 645", "item 2 does not fit the type 645")
+  end)
+
+  it("takes only the arguments that its functions have", function()
+    for _, name in ipairs { "⎕NSIZE", "⎕NREAD", "⎕NUNTIE", "⎕SRC", "⎕NEXISTS" } do
+      fails("1 " .. name .. " ¯1", "SYNTAX ERROR: " .. name .. " takes no left argument")
+    end
+    fails("(⎕NCREATE⍠'Unique' 1)0", "SYNTAX ERROR: ⎕NCREATE needs a left argument")
+    fails("⎕NSIZE 1 2", "must have one item, not 2")
+  end)
+
   it("is one of only so many", function()
     fails("{('f',⍕⍵)⎕NCREATE 0}¨⍳200", "LIMIT ERROR: 128 files are tied already")
     gives("≢⎕NUNTIE ⎕NNUMS", "128")

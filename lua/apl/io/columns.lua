@@ -8,13 +8,19 @@ local M = {}
 
 local PRINTED_WIDTH, PRINTED_HEIGHT = 100, 23
 
+---@param columns table
+---@return string[]?
+local function listed_names(columns)
+  local metatable = getmetatable(columns)
+  return type(metatable) == "table" and metatable.names or nil
+end
+
 --- The names of a table's columns: those in its metatable's list, in order, then the rest sorted.
 ---@param columns table
 ---@return string[]
 function M.names(columns)
-  local metatable = getmetatable(columns)
   local names, listed, others = {}, {}, {}
-  for _, name in ipairs(type(metatable) == "table" and metatable.names or {}) do
+  for _, name in ipairs(listed_names(columns) or {}) do
     listed[name] = true
     if rawget(columns, name) ~= nil then names[#names + 1] = name end
   end
@@ -39,8 +45,7 @@ end
 ---@param height integer
 ---@return string?
 function M.display(value, width, height)
-  local metatable = getmetatable(value)
-  if type(value) ~= "table" or metatable and not metatable.names then return nil end
+  if type(value) ~= "table" or getmetatable(value) and not listed_names(value) then return nil end
   local rows
   for name, column in next, value do
     local length = type(name) == "string" and length_of(column)

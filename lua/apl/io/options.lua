@@ -41,6 +41,7 @@
 ---@field ylabel? string
 
 local core = require "apl_core"
+local lower = require("apl.spelling").lower
 local printable = require("apl.io.text").printable
 local sort = require("apl.io.text").sort
 
@@ -62,8 +63,7 @@ local function text(value) return type(value) == "string" and value or nil end
 ---@param choices table
 ---@return fun(value: any): any
 local function one_of(choices)
-  local function lower(letter) return string.char(letter:byte() + 32) end
-  return function(value) return choices[text(value) and value:gsub("[A-Z]", lower) or value] end
+  return function(value) return choices[text(value) and lower(value) or value] end
 end
 
 ---@param pattern string

@@ -1,5 +1,7 @@
 --- Users' text, as it is shown and ordered. Nothing here depends on the locale.
 
+local precedes = require("apl.spelling").precedes
+
 local M = {}
 
 local UNPRINTABLE = "\u{FFFD}"
@@ -101,20 +103,10 @@ function M.number(value, digits)
   return figures:sub(1, whole) .. fraction .. scale
 end
 
----@param left any
----@param right any
----@return boolean
-local function precedes(left, right)
-  left, right = tostring(left), tostring(right)
-  for place = 1, math.min(#left, #right) do
-    local first, second = left:byte(place), right:byte(place)
-    if first ~= second then return first < second end
-  end
-  return #left < #right
-end
-
 --- Sorts by bytes, which for UTF-8 is by code points.
 ---@param list any[]
-function M.sort(list) table.sort(list, precedes) end
+function M.sort(list)
+  table.sort(list, function(left, right) return precedes(tostring(left), tostring(right)) end)
+end
 
 return M

@@ -5,6 +5,7 @@
 --- error tells what lies outside.
 
 local errors = require "apl.errors"
+local spelling = require "apl.spelling"
 
 ---@alias apl.FileUse "read"|"write"
 
@@ -21,9 +22,11 @@ local errors = require "apl.errors"
 ---@field created integer
 ---@field hidden integer
 
-local access = { FILE_TIE = 18, FILE_ACCESS = 19, FILE_NAME = 22, FOLDER = 1, FILE = 2, LINK = 4 }
-
 local WINDOWS = package.config:sub(1, 1) == "\\"
+
+local access = { FILE_TIE = 18, FILE_ACCESS = 19, FILE_NAME = 22, FOLDER = 1, FILE = 2, LINK = 4 }
+access.WINDOWS = WINDOWS
+
 local LONGEST_PATH = 4095
 
 --- Names that Windows takes for devices in any folder.
@@ -59,8 +62,7 @@ local function with_slash(folder) return (folder:gsub("/?$", "/", 1)) end
 local function is_special(name)
   if not WINDOWS then return false end
   local base = name:match "^[^. ]*":gsub("\xC2[\xB2\xB3\xB9]$", "0"):gsub("[0-9]$", "0")
-  base = base:gsub("[A-Z]", function(letter) return string.char(letter:byte() + 32) end)
-  return DEVICES[base] or name:find ":" ~= nil or name:find "[. ]$" ~= nil
+  return DEVICES[spelling.lower(base)] or name:find ":" ~= nil or name:find "[. ]$" ~= nil
 end
 
 --- What `path` has after `folder`, if it is that or lies under it.
@@ -177,6 +179,21 @@ function access.open(workspace, path, mode)
     errors.raise(access.FILE_ACCESS, "%s is a folder", path)
   end
   return access.check(path, system.open(real, mode))
+end
+
+--- Writes a whole file by the flags of ⎕NPUT, and gives the count of the bytes, which it consumes.
+---@param workspace apl.Workspace
+---@param path string as the program gave it
+---@param real string
+---@param bytes apl.Value
+---@param flags integer
+---@return integer
+function access.put(workspace, path, real, bytes, flags)
+  local _, count = workspace.engine.measure(bytes)
+  local done, code, reason = access.system(workspace).put(real, bytes, flags)
+  workspace.engine.Discard(bytes)
+  access.check(path, done, code, reason)
+  return count
 end
 
 return access

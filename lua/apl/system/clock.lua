@@ -29,11 +29,9 @@ end
 
 ---@param workspace apl.Workspace
 ---@param right apl.Value
----@param left apl.Value?
 ---@return apl.Value
 ---@return true shy
-function clock.Delay(workspace, right, left)
-  if left then errors.raise(errors.SYNTAX, "⎕DL takes no left argument") end
+function clock.Delay(workspace, right)
   local engine = workspace.engine
   if select(2, engine.measure(right)) ~= 1 then
     errors.raise(errors.LENGTH, "⎕DL takes one number")

@@ -7,7 +7,7 @@ local errors = require "apl.errors"
 local ties = require "apl.system.ties"
 local variant = require "apl.system.variant"
 
-local LF, TRANSLATION = 10, 92
+local LF = 10
 local FIRST_SECTION = 1 << 12 -- how many bytes of a tied file to look at for some records
 local TEXT, NUMBER_OR_TEXT = 1, 4
 local LINE_ENDS = { "\n", "\r", "\r\n", "\v", "\f", "\u{85}", "\u{2028}", "\u{2029}" }
@@ -40,7 +40,7 @@ end
 
 ---@type apl.Option
 local LINE_ENDING = {
-  default = package.config:sub(1, 1) == "\\" and "\r\n" or "\n",
+  default = access.WINDOWS and "\r\n" or "\n",
   read = function(workspace, value, role)
     local engine, ending = workspace.engine, ""
     for index = 1, math.min(select(2, engine.measure(value)), 3) do
@@ -171,7 +171,7 @@ local function peek(workspace, tie, size, encoding)
     local decoded, text, used = pcall(encodings.decode, workspace, tie.name, bytes, encoding)
     if decoded then return text, used end
     -- The last character may have been cut.
-    if not (size and spared < 3 and errors.is_apl(text) and text.code == TRANSLATION) then
+    if not (size and spared < 3 and errors.is_apl(text) and text.code == encodings.TRANSLATION) then
       error(text, 0)
     end
     spared = spared + 1
@@ -207,6 +207,22 @@ local function read_section(workspace, tie, encoding, options)
   end
 end
 
+--- The same for a pipe, or another file with no size. It is read whole, and the tie keeps the rest.
+---@param workspace apl.Workspace
+---@param tie apl.Tie
+---@param encoding apl.Encoding
+---@param options table
+---@return apl.Value
+local function read_piped(workspace, tie, encoding, options)
+  local engine = workspace.engine
+  local text = tie.unread
+    or engine.Own((encodings.decode(workspace, tie.name, ties.read(workspace, tie), encoding)))
+  tie.unread = text
+  local length = options.Records > 0 and core(workspace).measure(options, text, options.Widths) or 0
+  tie.unread = length > 0 and engine.Own(workspace.builtin "{⍺↓⍵}"(text, length)) or nil
+  return length > 0 and workspace.builtin "{⍺↑⍵}"(engine.Move(text), length) or engine.Move(text)
+end
+
 ---@param workspace apl.Workspace
 ---@param source apl.Value borrowed
 ---@param description apl.Value? borrowed
@@ -218,7 +234,8 @@ local function read_source(workspace, source, description, options)
   if type(source) == "number" then
     local tie = ties.get(workspace, engine.whole(source, "a tie number"), "read")
     local encoding = encoding_of(workspace, description) or encodings.UTF_8
-    return read_section(workspace, tie, encoding, options)
+    local read = ties.size(workspace, tie) == 0 and read_piped or read_section
+    return read(workspace, tie, encoding, options)
   elseif rank > 1 then
     errors.raise(errors.RANK, "the source of ⎕CSV must be a vector")
   end
@@ -278,16 +295,13 @@ local function export(workspace, data, parts, options)
   local encoding = encoding_of(workspace, parts[2]) or encodings.UTF_8
   local text = core(workspace).export(options, data, options.Widths)
   local bytes = encodings.encode(workspace, text, encoding, not tie or tie.position == 0)
-  local count = count_of(workspace, bytes)
-  if tie then
-    ties.write(workspace, tie, tie.position, bytes)
-  else
+  if real then
     local replaces = options.IfExists == "Replace" or options.Overwrite
-    local done, code, reason = access.system(workspace).put(real, bytes, replaces and 1 or 0)
-    engine.Discard(bytes)
-    access.check(path, done, code, reason)
+    return access.put(workspace, path, real, bytes, replaces and 1 or 0), true
   end
-  return count, true
+  ---@cast tie apl.Tie
+  local start = tie.position
+  return ties.write(workspace, tie, start, bytes) - start, true
 end
 
 ---@param workspace apl.Workspace

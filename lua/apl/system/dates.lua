@@ -35,6 +35,8 @@ local PATTERNS = { ISO = 'YYYY-MM-DD"T"hh:mm:ss' }
 --- A row of these for each date. ⎕DT's timestamps end in 4000, and the calendar repeats every 400
 --- years, which are a whole number of weeks.
 local FIELDS = [[{
+  (1<|≡⍵)∨~∧/0=∊⊃0⍴⊂⍵: 'a date must be a number of days' ⎕SIGNAL 11
+  ∨/,⍵<¯693594: 'a date is before the year 1' ⎕SIGNAL 11
   ⎕IO←0 ⋄ cycles←0⌈⌊146097÷⍨,⍵
   days←(,⍵)-146097×cycles
   stamps←↑1 ¯2 ⎕DT days ⋄ weeks←↑1 ¯11 ⎕DT days

@@ -83,11 +83,9 @@ end
 
 ---@param workspace apl.Workspace
 ---@param right apl.Value
----@param left apl.Value?
 ---@param scope apl.Scope?
 ---@return apl.Value, boolean?
-function definitions.Fix(workspace, right, left, _, scope)
-  if left then errors.raise(errors.SYNTAX, "⎕FX takes no left argument") end
+function definitions.Fix(workspace, right, _, _, scope)
   local name, body =
     definitions.read(workspace, definitions.lines_of(workspace, right, "the argument of ⎕FX"))
   if
@@ -132,8 +130,7 @@ end
 ---@param show fun(workspace: apl.Workspace, lines: string[]): apl.Value
 ---@return function
 local function representation(glyph, show)
-  return function(workspace, right, left, _, scope)
-    if left then errors.raise(errors.SYNTAX, "%s takes no left argument", glyph) end
+  return function(workspace, right, _, _, scope)
     local engine, runtime, count = workspace.engine, workspace.environment, 0
     local function symbol(text)
       return utf8.len(text) == 1 and engine.item(engine.import(text, false), 1)

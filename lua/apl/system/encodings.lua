@@ -2,6 +2,7 @@
 
 local access = require "apl.system.access"
 local errors = require "apl.errors"
+local spelling = require "apl.spelling"
 
 ---@class apl.Encoding
 ---@field name string? with no word on the mark; none for a table that a program gave
@@ -11,9 +12,8 @@ local errors = require "apl.errors"
 ---@field marked boolean? whether the file has that
 ---@field points integer[]? the code point of each byte, or -1
 
-local encodings = {}
+local encodings = { TRANSLATION = 92 }
 
-local TRANSLATION = 92
 local TABLE_FORMAT = ("i4"):rep(256)
 
 --- Longer marks come first, since one starts like another.
@@ -65,8 +65,7 @@ encodings.UTF_8 = BY_NAME.UTF8
 ---@param name string
 ---@return apl.Encoding?
 function encodings.named(name)
-  local function capital(letter) return string.char(letter:byte() - 32) end
-  return #name < 32 and BY_NAME[name:gsub("-", ""):gsub("[a-z]", capital)] or nil
+  return #name < 32 and BY_NAME[spelling.upper((name:gsub("-", "")))] or nil
 end
 
 --- The encoding that a program gives by its name or as a table; nil for an empty vector.
@@ -146,7 +145,8 @@ function encodings.decode(workspace, path, bytes, given, as_lines)
   end
   workspace.engine.Discard(bytes)
   if not text then
-    errors.raise(TRANSLATION, "%s is not in %s: %s", path, used.name or "this encoding", reason)
+    local name = used.name or "this encoding"
+    errors.raise(encodings.TRANSLATION, "%s is not in %s: %s", path, name, reason)
   end
   return text, used, detail
 end

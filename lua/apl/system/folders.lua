@@ -19,11 +19,9 @@ local EXCUSED, WHOLE_TREE = 1, 2 -- the flags of ⎕NDELETE and ⎕MKDIR
 
 ---@param workspace apl.Workspace
 ---@param right apl.Value
----@param left apl.Value?
 ---@param options { Wildcard: boolean }?
 ---@return apl.Value
-function folders.FileExists(workspace, right, left, options)
-  if left then errors.raise(errors.SYNTAX, "⎕NEXISTS takes no left argument") end
+function folders.FileExists(workspace, right, _, options)
   local system = access.system(workspace)
   return names.each(workspace, right, function(path)
     if options and options.Wildcard and path:find "[*?]" then

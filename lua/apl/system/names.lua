@@ -6,7 +6,7 @@ local errors = require "apl.errors"
 local names = {}
 
 local LETTERS = "0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
-local WINDOWS = package.config:sub(1, 1) == "\\"
+local WINDOWS = access.WINDOWS
 
 --- The folder, with its last separator, and what follows.
 ---@param path string
@@ -26,14 +26,6 @@ local function parts(path)
   local base, extension = name:match "^(.*)(%.[^.]*)$"
   if not base or name == "." or name == ".." then return folder, name, "" end
   return folder, base, extension
-end
-
---- A vector of texts, whose prototype is one too.
----@param workspace apl.Workspace
----@param list apl.Value[]
----@return apl.Value
-function names.vector_of_texts(workspace, list)
-  return #list > 0 and workspace.engine.Vector(list) or workspace.builtin "{0⍴⊂''}"(0)
 end
 
 --- What `f` gives for the one name in an argument, or the vector of that for each of several.

@@ -216,7 +216,7 @@ local function information(workspace, right, left, options)
       column[row] = engine.import(query and query(subject, system) or {})
     end
     results[index] = single and column[1]
-      or TEXTS[property] and names.vector_of_texts(workspace, column)
+      or TEXTS[property] and #subjects == 0 and engine.Share(workspace.builtin "0⍴⊂''")
       or engine.Vector(column)
   end
   engine.Free(right)

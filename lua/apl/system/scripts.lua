@@ -47,7 +47,7 @@ end
 ---@param scope apl.Scope
 ---@param file string?
 ---@return string[]
-function scripts.establish(workspace, lines, scope, file)
+local function establish(workspace, lines, scope, file)
   local function fix(name, body)
     if not name then
       errors.raise(errors.DOMAIN, "%s cannot be fixed: %s", file or "the script", body)
@@ -118,12 +118,11 @@ end
 function scripts.load(workspace, path, scope, depth)
   local system, real = access.system(workspace), access.path(workspace, path, "read")
   if access.check(path, system.describe(real, true)).kind ~= access.FOLDER then
-    scripts.establish(workspace, read_lines(workspace, path), scope, path)
+    establish(workspace, read_lines(workspace, path), scope, path)
     return
   end
   if depth == DEEPEST_FOLDER then errors.raise(errors.LIMIT, "%s is too deep in folders", path) end
   local names = access.check(path, require("apl.system.names").list(workspace, real))
-  table.sort(names, spelling.precedes)
   local folder = path:gsub("/?$", "/", 1)
   for _, name in ipairs(names) do -- first, so that the namespaces inside inherit ⎕IO and the rest
     local variable = name:match "^(.*)%.apla$" or ""
@@ -160,7 +159,7 @@ function scripts.FixScript(workspace, right, left, _, scope)
   local lines = file and read_lines(workspace, file) or definitions.lines_of(workspace, right, role)
   scope = scope or workspace.scope
   if how == SEVERAL then
-    return definitions.nested(workspace, scripts.establish(workspace, lines, scope, file)), true
+    return definitions.nested(workspace, establish(workspace, lines, scope, file)), true
   end
   local statements =
     workspace.execution.parse(table.concat(lines, "\n"), "expression", file).statements

@@ -44,8 +44,8 @@ end
 local function names_of_calls(workspace, in_full)
   local names = {}
   for i, call in ipairs(calls_among(workspace.trace(MOST_PLACES))) do
-    local namespace = call.version.shape.layout.namespace
-    local title = in_full and workspace.spaces.title(namespace and namespace.object or stack) .. "."
+    local namespace = call.version.shape.layout.namespace or { object = {} } -- one with no name
+    local title = in_full and workspace.spaces.title(namespace.object) .. "."
     names[i] = (title or "") .. call.body.header.name
   end
   return definitions.nested(workspace, names)
@@ -57,11 +57,9 @@ function stack.FullStateIndicator(workspace) return names_of_calls(workspace, tr
 
 ---@param workspace apl.Workspace
 ---@param right apl.Value
----@param left apl.Value?
 ---@param scope apl.Scope?
 ---@return apl.Value, boolean
-function stack.Shadow(workspace, right, left, _, scope)
-  if left then errors.raise(errors.SYNTAX, "⎕SHADOW takes no left argument") end
+function stack.Shadow(workspace, right, _, _, scope)
   local names, ones = {}, {}
   for _, text in ipairs((workspace.reflection.names_in(right, "the argument of ⎕SHADOW"))) do
     for name in text:gmatch "[^ ]+" do

@@ -9,7 +9,7 @@ local text = { options = { WriteText = variant.declare({ NEOL = variant.integer(
 
 local LF, CR_LF, REPLACE_ALL = 10, 0x0D0A, 2
 local LINES, MATRIX, APPEND = 1, 2, 2
-local NEWLINE = package.config:sub(1, 1) == "\\" and CR_LF or LF
+local NEWLINE = access.WINDOWS and CR_LF or LF
 local NEWLINES = { [""] = 0, ["10"] = LF, ["13"] = 13, ["13 10"] = CR_LF, ["133"] = 133 }
 
 --- The right argument of either function, which it consumes.
@@ -120,12 +120,11 @@ local WITHOUT_TRAILING_BLANKS = "{0=≢⍵:0⍴⊂'' ⋄ (-+/∧\\' '=⌽⍵)↓
 
 ---@param workspace apl.Workspace
 ---@param right apl.Value
----@param left apl.Value?
+---@param left apl.Value
 ---@param options { NEOL: integer }?
 ---@return apl.Value
 ---@return true shy
 function text.WriteText(workspace, right, left, options)
-  if not left then errors.raise(errors.SYNTAX, "⎕NPUT needs a left argument") end
   local engine, system = workspace.engine, access.system(workspace)
   local path, flags = path_and_flags(workspace, right, "⎕NPUT")
   local real = access.path(workspace, path, "write")
@@ -142,11 +141,7 @@ function text.WriteText(workspace, right, left, options)
   local old = flags == APPEND and system.describe(real, true)
   local at_start = not old or old.size == 0
   local bytes = encodings.encode(workspace, content, encoding or encodings.UTF_8, at_start)
-  local _, count = engine.measure(bytes)
-  local done, code, reason = system.put(real, bytes, flags)
-  engine.Discard(bytes)
-  access.check(path, done, code, reason)
-  return count, true
+  return access.put(workspace, path, real, bytes, flags), true
 end
 
 return text

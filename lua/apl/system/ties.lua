@@ -12,6 +12,7 @@ local variant = require "apl.system.variant"
 ---@field read boolean
 ---@field write boolean
 ---@field position integer
+---@field unread apl.Value? text that ⎕CSV has taken from a pipe, and not yet imported
 
 local ties = {
   options = {
@@ -75,7 +76,8 @@ local function numbers_of(workspace, right, glyph, least, most)
   local rank, count = engine.measure(right)
   if rank > 1 then errors.raise(errors.RANK, "%s must be a vector", role) end
   if count < least or count > most then
-    errors.raise(errors.LENGTH, "%s must have from %d to %d items", role, least, most)
+    local wanted = most == 1 and "one item" or ("from %d to %d items"):format(least, most)
+    errors.raise(errors.LENGTH, "%s must have %s, not %d", role, wanted, count)
   end
   for index = 1, count do
     numbers[index] = engine.whole(engine.item(right, index), role)
@@ -85,14 +87,6 @@ local function numbers_of(workspace, right, glyph, least, most)
   end
   engine.Discard(right)
   return numbers
-end
-
----@param left apl.Value?
----@param glyph string
----@return apl.Value
-local function needed(left, glyph)
-  if not left then errors.raise(errors.SYNTAX, "%s needs a left argument", glyph) end
-  return left --[[@as apl.Value]]
 end
 
 ---@param workspace apl.Workspace
@@ -143,11 +137,11 @@ end
 
 ---@param workspace apl.Workspace
 ---@param right apl.Value
----@param left apl.Value?
+---@param left apl.Value
 ---@return integer
 ---@return boolean? shy
 function ties.Tie(workspace, right, left)
-  local name = workspace.text(needed(left, "⎕NTIE"), "the name of a file")
+  local name = workspace.text(left, "the name of a file")
   local given, mode = table.unpack(numbers_of(workspace, right, "⎕NTIE", 1, 2))
   if mode and (mode < 0 or mode % 16 > 2) then
     errors.raise(errors.DOMAIN, "the mode of ⎕NTIE must be 0, 1 or 2, plus a multiple of 16")
@@ -174,13 +168,13 @@ end
 
 ---@param workspace apl.Workspace
 ---@param right apl.Value
----@param left apl.Value?
+---@param left apl.Value
 ---@param options { Unique: boolean, IfExists: string }?
 ---@return integer
 ---@return true shy
 function ties.TieNew(workspace, right, left, options)
   options = options or ties.options.TieNew.defaults
-  local name = workspace.text(needed(left, "⎕NCREATE"), "the name of a file")
+  local name = workspace.text(left, "the name of a file")
   local given = numbers_of(workspace, right, "⎕NCREATE", 1, 1)[1]
   if options.Unique then name = names.unused(workspace, name) end
   local number = number_for(workspace, name, given)
@@ -210,11 +204,11 @@ end
 
 ---@param workspace apl.Workspace
 ---@param right apl.Value
----@param left apl.Value?
+---@param left apl.Value
 ---@return integer
 ---@return true shy
 function ties.TieErase(workspace, right, left)
-  local name = workspace.text(needed(left, "⎕NERASE"), "the name of a file")
+  local name = workspace.text(left, "the name of a file")
   local tie = ties.get(workspace, numbers_of(workspace, right, "⎕NERASE", 1, 1)[1], "write")
   if name ~= tie.name then
     errors.raise(access.FILE_NAME, "the file was tied as %s, not %s", tie.name, name)
@@ -298,25 +292,25 @@ end
 
 ---@param workspace apl.Workspace
 ---@param right apl.Value
----@param left apl.Value?
+---@param left apl.Value
 ---@return integer
 ---@return true shy
 function ties.TieAppend(workspace, right, left)
   local number, code = table.unpack(numbers_of(workspace, right, "⎕NAPPEND", 1, 2))
   local tie, system = ties.get(workspace, number, "write"), access.system(workspace)
-  local bytes = system.to_native(needed(left, "⎕NAPPEND"), code and conversion(code) or 0)
+  local bytes = system.to_native(left, code and conversion(code) or 0)
   return ties.write(workspace, tie, ties.size(workspace, tie), bytes), true
 end
 
 ---@param workspace apl.Workspace
 ---@param right apl.Value
----@param left apl.Value?
+---@param left apl.Value
 ---@return integer
 ---@return true shy
 function ties.TieReplace(workspace, right, left)
   local number, start, code = table.unpack(numbers_of(workspace, right, "⎕NREPLACE", 2, 3))
   local tie, system = ties.get(workspace, number, "write"), access.system(workspace)
-  local bytes = system.to_native(needed(left, "⎕NREPLACE"), code and conversion(code) or 0)
+  local bytes = system.to_native(left, code and conversion(code) or 0)
   return ties.write(workspace, tie, offset_of(tie, start), bytes), true
 end
 
@@ -335,9 +329,9 @@ end
 function ties.TieNames(workspace)
   local list = {}
   for index, tie in ipairs(all(workspace)) do
-    list[index] = workspace.engine.import(tie.name)
+    list[index] = tie.name
   end
-  return workspace.builtin "{↑⍵}"(names.vector_of_texts(workspace, list))
+  return workspace.environment.Mix(require("apl.system.definitions").nested(workspace, list))
 end
 
 return ties
