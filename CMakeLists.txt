@@ -156,6 +156,8 @@ if(APL_LUA)
   file(GLOB_RECURSE binding_sources CONFIGURE_DEPENDS apl_core/lua/*.c)
   add_library(binding OBJECT ${binding_sources})
   target_include_directories(binding SYSTEM PRIVATE ${LUA_INCLUDE_DIR})
+  # A small call from Lua is mostly calls of Lua's own API.
+  target_compile_options(binding PRIVATE $<$<PLATFORM_ID:Linux>:-fno-plt>)
 
   # A module takes Lua's functions from the program that loads it, or on Windows from Lua's DLL.
   add_library(apl_core MODULE $<TARGET_OBJECTS:binding> ${objects})
