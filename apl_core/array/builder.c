@@ -128,7 +128,8 @@ bool apl_builder_put_float(apl_context *context, apl_builder *builder, double va
 }
 
 bool apl_builder_put_items(apl_context *context, apl_builder *builder, apl_array *source) {
-  if (!admit(context, builder, apl_storage_type(source))) return false;
+  if (!source) return give_up(builder);
+  if (!admit(context, builder, apl_storage_type(source))) return apl_abandon(source);
   apl_array *array = builder->array;
   bool masked = array->owner && apl_is_integer_type(source->type);
   if (masked) {
@@ -138,6 +139,7 @@ bool apl_builder_put_items(apl_context *context, apl_builder *builder, apl_array
   bool copied = apl_copy_items(context, array, builder->filled, source, 0, source->count);
   if (masked) array->type = APL_FLOAT;
   builder->filled += source->count;
+  apl_drop_reference(source);
   return copied || give_up(builder);
 }
 

@@ -21,7 +21,7 @@ bool apl_builder_put(apl_context *context, apl_builder *builder, apl_array *item
 bool apl_builder_put_integer(apl_context *context, apl_builder *builder, int64_t value);
 bool apl_builder_put_float(apl_context *context, apl_builder *builder, double value);
 
-/* Adds all the items of an array, which is borrowed. */
+/* The same for all the items of an array. */
 bool apl_builder_put_items(apl_context *context, apl_builder *builder, apl_array *source);
 
 /* The array as it stands, unfinished, so that its first `filled` items can be read. */

@@ -37,7 +37,8 @@ static bool fits(const apl_results *results, int rank, const int64_t *shape) {
 }
 
 static bool append_cells(apl_context *context, apl_builder *cells, apl_array *source) {
-  if (source->type != cells->array->type) return apl_builder_put_items(context, cells, source);
+  if (source->type != cells->array->type)
+    return apl_builder_put_items(context, cells, apl_hold(source));
   cells->filled += source->count;
   return apl_copy_run(context, cells->array, cells->filled - source->count, source, 0,
                       source->count);
