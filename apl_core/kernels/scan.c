@@ -97,12 +97,12 @@ APL_INLINE bool extremes_by_vector(bool greatest, int size, char *target, const 
     }                                                                                              \
   }
 
-#define DEFINE_EXTREME_SCAN(name, Item, step, within)                                              \
+#define DEFINE_EXTREME_SCAN(name, Item, Count, step, within)                                       \
   static inline int64_t name##_skip(Item *target, const Item *items, int64_t count) {              \
     Item record = target[-1];                                                                      \
     int64_t i = 0;                                                                                 \
     for (; i + STRETCH <= count; i += STRETCH) {                                                   \
-      int8_t held = 0;                                                                             \
+      Count held = 0;                                                                              \
       for (int k = 0; k < STRETCH; k++) held += items[i + k] within record;                        \
       if (held < STRETCH) {                                                                        \
         if (!extremes_by_vector(0 within 1, sizeof(Item), (char *)(target + i),                    \
@@ -123,16 +123,16 @@ DEFINE_SCAN(sum_64, uint64_t, APL_PLUS, add_by_fours)
 DEFINE_SCAN(sum_float, double, APL_PLUS, no_short_cut)
 DEFINE_SCAN(product_64, uint64_t, APL_TIMES, no_short_cut)
 DEFINE_SCAN(product_float, double, APL_TIMES, no_short_cut)
-DEFINE_EXTREME_SCAN(maximum_8, int8_t, APL_GREATER_OF, <=)
-DEFINE_EXTREME_SCAN(maximum_16, int16_t, APL_GREATER_OF, <=)
-DEFINE_EXTREME_SCAN(maximum_32, int32_t, APL_GREATER_OF, <=)
+DEFINE_EXTREME_SCAN(maximum_8, int8_t, int8_t, APL_GREATER_OF, <=)
+DEFINE_EXTREME_SCAN(maximum_16, int16_t, int16_t, APL_GREATER_OF, <=)
+DEFINE_EXTREME_SCAN(maximum_32, int32_t, int32_t, APL_GREATER_OF, <=)
 DEFINE_SCAN(maximum_64, int64_t, APL_GREATER_OF, no_short_cut)
-DEFINE_EXTREME_SCAN(maximum_float, double, apl_greater_float, <=)
-DEFINE_EXTREME_SCAN(minimum_8, int8_t, APL_LESSER_OF, >=)
-DEFINE_EXTREME_SCAN(minimum_16, int16_t, APL_LESSER_OF, >=)
-DEFINE_EXTREME_SCAN(minimum_32, int32_t, APL_LESSER_OF, >=)
+DEFINE_EXTREME_SCAN(maximum_float, double, int8_t, apl_greater_float, <=)
+DEFINE_EXTREME_SCAN(minimum_8, int8_t, int8_t, APL_LESSER_OF, >=)
+DEFINE_EXTREME_SCAN(minimum_16, int16_t, int16_t, APL_LESSER_OF, >=)
+DEFINE_EXTREME_SCAN(minimum_32, int32_t, int32_t, APL_LESSER_OF, >=)
 DEFINE_SCAN(minimum_64, int64_t, APL_LESSER_OF, no_short_cut)
-DEFINE_EXTREME_SCAN(minimum_float, double, apl_lesser_float, >=)
+DEFINE_EXTREME_SCAN(minimum_float, double, int8_t, apl_lesser_float, >=)
 
 DEFINE_SLIDE(slide_sum_32, uint32_t, APL_PLUS)
 DEFINE_SLIDE(slide_sum_64, uint64_t, APL_PLUS)
