@@ -4,6 +4,7 @@
 
 #include <math.h>
 
+#include "array/builder.h"
 #include "array/items.h"
 #include "primitives/reduce/cells.h"
 #include "primitives/reduce/reduce.h"
@@ -109,13 +110,14 @@ static apl_array *solve_square(apl_context *context, apl_array *sides, apl_array
   }
   for (int64_t i = 0; sound && i < size; i++) sound = clear_column(context, rows, originals, i);
   apl_release(originals);
-  apl_array *result = sound ? apl_new(context, APL_BIT, 2, sides->shape) : NULL;
-  for (int64_t i = 0; result && i < size; i++)
-    apl_append_cell(context, &result, i * sides->shape[1],
-                    apl_cells_along(context, apl_boxes(rows)[i], 0, size, sides->shape[1]));
+  apl_builder result = {0};
+  if (sound) apl_builder_start(context, &result, 2, sides->shape);
+  for (int64_t i = 0; result.array && i < size; i++)
+    apl_builder_put_items(context, &result,
+                          apl_cells_along(context, apl_boxes(rows)[i], 0, size, sides->shape[1]));
   apl_release(rows);
   apl_release(augmented);
-  return apl_finish(context, result, NULL);
+  return apl_builder_finish(context, &result);
 }
 
 static apl_array *identity_matrix(apl_context *context, int64_t size) {

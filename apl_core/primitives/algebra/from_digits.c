@@ -131,8 +131,9 @@ static apl_array *from_real_digits(apl_context *context, numerals *job, int rank
 
 static apl_array *by_cells(apl_context *context, const numerals *job, int rank,
                            const int64_t *shape) {
-  apl_array *result = apl_new(context, APL_BIT, rank, shape);
-  for (int64_t system = 0; result && system < job->systems; system++) {
+  apl_builder result;
+  apl_builder_start(context, &result, rank, shape);
+  for (int64_t system = 0; result.array && system < job->systems; system++) {
     apl_array *value = apl_major_cell(context, job->digits, 0);
     for (int64_t place = 1; value && place < job->places; place++) {
       apl_array *radix = apl_item(context, job->radices, radix_index(job, system, place));
@@ -140,9 +141,9 @@ static apl_array *by_cells(apl_context *context, const numerals *job, int rank,
       value = apl_combine(context, APL_ADD,
                           apl_major_cell(context, job->digits, job->digit_step ? place : 0), value);
     }
-    apl_append_cell(context, &result, system * job->count, value);
+    apl_builder_put_items(context, &result, value);
   }
-  return apl_finish(context, result, NULL);
+  return apl_builder_finish(context, &result);
 }
 
 apl_array *apl_from_digits(apl_context *context, apl_array *left, apl_array *right) {

@@ -6,6 +6,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "array/builder.h"
 #include "array/items.h"
 #include "array/shape.h"
 #include "array/threads.h"
@@ -146,8 +147,9 @@ static bool find_cells(apl_context *context, apl_array *left, apl_array *right, 
 
 static apl_array *by_cells(apl_context *context, apl_array *left, apl_array *right, int rank,
                            const int64_t *shape) {
-  apl_array *result = apl_new(context, APL_BIT, rank, shape);
-  apl_array *cells = result ? apl_new_vector(context, APL_BOXED, left->count) : NULL;
+  apl_builder result;
+  apl_builder_start(context, &result, rank, shape);
+  apl_array *cells = result.array ? apl_new_vector(context, APL_BOXED, left->count) : NULL;
   apl_settings before = context->settings;
   context->settings.tolerance = context->settings.absolute_tolerance = 0;
   context->settings.decimal = false;
@@ -155,11 +157,11 @@ static apl_array *by_cells(apl_context *context, apl_array *left, apl_array *rig
   for (int64_t system = 0; sound && system < left->count / apl_major_cell_count(left); system++)
     sound = find_cells(context, left, right, system, cells);
   context->settings = before;
-  if (!sound) result = apl_abandon(result);
-  for (int64_t i = 0; result && i < left->count; i++)
-    apl_append_cell(context, &result, i * right->count, apl_retain(apl_boxes(cells)[i]));
+  if (!sound) result.array = apl_abandon(result.array);
+  for (int64_t i = 0; result.array && i < left->count; i++)
+    apl_builder_put_items(context, &result, apl_retain(apl_boxes(cells)[i]));
   apl_release(cells);
-  return apl_finish(context, result, NULL);
+  return apl_builder_finish(context, &result);
 }
 
 /* The array as INT64 if it holds floats that are all exactly such integers, and else as it is. */

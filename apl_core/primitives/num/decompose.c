@@ -8,6 +8,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "array/builder.h"
 #include "array/items.h"
 #include "kernels/matrix.h"
 #include "primitives/algebra/factor.h"
@@ -478,18 +479,16 @@ static apl_array *decompose_one(apl_context *context, apl_decomposing request) {
 }
 
 /* Writes one matrix's results into those of a stack, which the first one makes. */
-static bool stack_results(apl_context *context, apl_array **stacked, const apl_array *stack,
+static bool stack_results(apl_context *context, apl_builder *stacked, const apl_array *stack,
                           int64_t index, apl_array *results) {
   for (int64_t k = 0; k < results->count; k++) {
     apl_array *result = apl_item(context, results, k);
     if (result && index == 0) {
       int64_t shape[] = {stack->shape[0], 0, 0};
       memcpy(shape + 1, result->shape, result->rank * sizeof *shape);
-      stacked[k] = apl_new(context, result->type, result->rank + 1, shape);
+      apl_builder_start(context, &stacked[k], result->rank + 1, shape);
     }
-    if (!result || !stacked[k]) return apl_abandon(result) != NULL;
-    apl_append_cell(context, stacked + k, index * result->count, result);
-    if (!stacked[k]) return false;
+    if (!apl_builder_put_items(context, &stacked[k], result)) return false;
   }
   return true;
 }
@@ -498,7 +497,7 @@ apl_array *apl_decompose(apl_context *context, apl_decomposing request) {
   apl_array *stack = request.matrix;
   if (!apl_open_lapack(context)) return NULL;
   if (stack->rank != 3 || stack->shape[0] == 0) return decompose_one(context, request);
-  apl_array *stacked[APL_MOST_FACTORS] = {NULL};
+  apl_builder stacked[APL_MOST_FACTORS] = {0};
   int64_t count = 0;
   bool going = true;
   for (int64_t i = 0; going && i < stack->shape[0]; i++) {
@@ -510,7 +509,10 @@ apl_array *apl_decompose(apl_context *context, apl_decomposing request) {
     apl_release(results);
     apl_release(request.matrix);
   }
-  apl_array *results = going ? apl_from_items(context, 1, &count, stacked) : NULL;
-  for (int k = 0; k < APL_MOST_FACTORS; k++) apl_release(stacked[k]);
-  return results;
+  apl_builder results = {0};
+  if (going) apl_builder_start(context, &results, 1, &count);
+  for (int k = 0; k < count && results.array; k++)
+    apl_builder_put(context, &results, apl_builder_finish(context, &stacked[k]));
+  for (int k = 0; k < APL_MOST_FACTORS; k++) apl_release(stacked[k].array);
+  return apl_builder_finish(context, &results);
 }

@@ -4,6 +4,7 @@
 #include <float.h>
 #include <math.h>
 
+#include "array/builder.h"
 #include "array/items.h"
 #include "array/shape.h"
 #include "primitives/scalar/scalar.h"
@@ -57,23 +58,6 @@ apl_array *apl_combine(apl_context *context, apl_scalar_op op, apl_array *left, 
   return result;
 }
 
-void apl_append_cell(apl_context *context, apl_array **array, int64_t filled, apl_array *cell) {
-  apl_array *old = *array;
-  bool sound = old && cell;
-  if (sound) {
-    apl_type type = apl_storage_type(cell);
-    if (filled > 0) type = apl_common_type(old->type, type);
-    if (type != old->type) {
-      *array = apl_new(context, type, old->rank, old->shape);
-      sound = *array && apl_copy_items(context, *array, 0, old, 0, filled);
-      apl_release(old);
-    }
-  }
-  if (!sound || !apl_copy_items(context, *array, filled, cell, 0, cell->count))
-    *array = apl_abandon(*array);
-  apl_release(cell);
-}
-
 apl_array *apl_narrow_to_reals(apl_context *context, apl_array *array) {
   if (array->type != APL_COMPLEX) return apl_retain(array);
   for (int64_t i = 0; i < array->count; i++) {
@@ -102,30 +86,28 @@ apl_array *apl_reduce_cells(apl_context *context, apl_scalar_op op, apl_array *r
 
 /* Each result follows from the one before. */
 static void scan_onwards(apl_context *context, apl_scalar_op op, apl_array *cells,
-                         apl_array **result) {
-  int64_t size = cells->count / cells->shape[0];
+                         apl_builder *result) {
   apl_array *total = apl_major_cell(context, cells, 0);
-  apl_append_cell(context, result, 0, apl_retain(total));
-  for (int64_t i = 1; *result && i < cells->shape[0]; i++) {
+  apl_builder_put_items(context, result, apl_retain(total));
+  for (int64_t i = 1; result->array && i < cells->shape[0]; i++) {
     apl_scalar_op step = op == APL_SUBTRACT && i % 2 == 0 ? APL_ADD : op;
     total = apl_combine(context, step, total, apl_major_cell(context, cells, i));
-    apl_append_cell(context, result, i * size, apl_retain(total));
+    apl_builder_put_items(context, result, apl_retain(total));
   }
   apl_release(total);
 }
 
 /* All the windows of each width in turn; the first of them is a result. */
 static void scan_by_windows(apl_context *context, apl_scalar_op op, apl_array *cells,
-                            apl_array **result) {
+                            apl_builder *result) {
   int64_t length = cells->shape[0];
   apl_array *windows = apl_retain(cells);
-  apl_append_cell(context, result, 0, apl_major_cell(context, cells, 0));
-  for (int64_t i = 1; *result && i < length; i++) {
+  apl_builder_put_items(context, result, apl_major_cell(context, cells, 0));
+  for (int64_t i = 1; result->array && i < length; i++) {
     apl_array *later = apl_cells_along(context, windows, 0, 1, length - i);
     apl_release(windows);
     windows = apl_combine(context, op, apl_cells_along(context, cells, 0, 0, length - i), later);
-    apl_append_cell(context, result, i * (cells->count / length),
-                    windows ? apl_major_cell(context, windows, 0) : NULL);
+    apl_builder_put_items(context, result, windows ? apl_major_cell(context, windows, 0) : NULL);
   }
   apl_release(windows);
 }
@@ -133,13 +115,14 @@ static void scan_by_windows(apl_context *context, apl_scalar_op op, apl_array *c
 apl_array *apl_scan_cells(apl_context *context, apl_scalar_op op, apl_array *right, int axis) {
   apl_array *cells = apl_move_axis(context, right, axis, 0);
   if (!cells) return NULL;
-  apl_array *result = apl_new(context, APL_BIT, cells->rank, cells->shape);
+  apl_builder result;
+  apl_builder_start(context, &result, cells->rank, cells->shape);
   if (apl_is_associative(op) || op == APL_SUBTRACT)
     scan_onwards(context, op, cells, &result);
   else
     scan_by_windows(context, op, cells, &result);
   apl_release(cells);
-  return apl_with_axis_moved(context, apl_finish(context, result, NULL), 0, axis);
+  return apl_with_axis_moved(context, apl_builder_finish(context, &result), 0, axis);
 }
 
 static apl_array *identity_of(apl_context *context, apl_scalar_op op) {

@@ -20,10 +20,6 @@ apl_array *apl_cells_along(apl_context *context, apl_array *array, int axis, int
 /* left op right. Takes over both arguments, so that it can reuse them; fails if either is NULL. */
 apl_array *apl_combine(apl_context *context, apl_scalar_op op, apl_array *left, apl_array *right);
 
-/* Writes the items of `cell`, which it takes over, after the first `filled` items of a new array,
- * whose type widens as needed. After a failure, or given NULL, *array is released and NULL. */
-void apl_append_cell(apl_context *context, apl_array **array, int64_t filled, apl_array *cell);
-
 /* The array as FLOAT if it is COMPLEX with no imaginary parts, and otherwise as it is. Complex
  * algorithms round differently, so they are kept for numbers that need them. */
 apl_array *apl_narrow_to_reals(apl_context *context, apl_array *array);

@@ -4,6 +4,7 @@
  *  - For a result with few columns: each column of ⍵ against all of ⍺, reduced.
  *  - For a result with few rows: each row of ⍺ against all of ⍵, reduced.
  *  - An outer product for each item of the shared axis, combined from the last to the first. */
+#include "array/builder.h"
 #include "array/items.h"
 #include "array/shape.h"
 #include "primitives/reduce/cells.h"
@@ -38,27 +39,28 @@ static apl_array *by_columns(apl_context *context, const product *job) {
   if (shape[0] == 1)
     return with_column(context, job, apl_reshape_to(context, job->right, 1, job->right->shape));
   apl_array *columns = apl_transpose(context, job->right);
-  apl_array *result = columns ? apl_new(context, APL_BIT, 2, shape) : NULL;
-  for (int64_t i = 0; result && i < shape[0]; i++)
-    apl_append_cell(context, &result, i * shape[1],
-                    with_column(context, job, apl_major_cell(context, columns, i)));
+  apl_builder result = {0};
+  if (columns) apl_builder_start(context, &result, 2, shape);
+  for (int64_t i = 0; result.array && i < shape[0]; i++)
+    apl_builder_put_items(context, &result,
+                          with_column(context, job, apl_major_cell(context, columns, i)));
   apl_release(columns);
-  return apl_with_axis_moved(context, apl_finish(context, result, NULL), 0, 1);
+  return apl_with_axis_moved(context, apl_builder_finish(context, &result), 0, 1);
 }
 
 static apl_array *by_rows(apl_context *context, const product *job) {
   int64_t shape[] = {job->left->shape[0], job->right->shape[1]};
   apl_array *first_axis = apl_integer(context, context->settings.origin);
-  apl_array *result = first_axis ? apl_new(context, APL_BIT, 2, shape) : NULL;
-  for (int64_t i = 0; result && i < shape[0]; i++) {
+  apl_builder result = {0};
+  if (first_axis) apl_builder_start(context, &result, 2, shape);
+  for (int64_t i = 0; result.array && i < shape[0]; i++) {
     apl_array *row = apl_major_cell(context, job->left, i);
     apl_array *terms = row ? apl_scalar_axis(context, job->op, row, job->right, first_axis) : NULL;
     apl_release(row);
-    apl_append_cell(context, &result, i * shape[1],
-                    reduce_terms(context, job->reduction, terms, 0));
+    apl_builder_put_items(context, &result, reduce_terms(context, job->reduction, terms, 0));
   }
   apl_release(first_axis);
-  return apl_finish(context, result, NULL);
+  return apl_builder_finish(context, &result);
 }
 
 static apl_array *outer_terms(apl_context *context, const product *job, apl_array *columns,
