@@ -85,10 +85,12 @@ local function join(call, given, new)
 end
 
 ---@param call apl.num.Call
----@param index any a number
+---@param index apl.Value a scalar
 ---@param length integer
 local function check_index(call, index, length)
-  if index == 0 or index > length or index < -length then
+  if not math.type(index) or index % 1 ~= 0 then
+    call:fail(errors.DOMAIN, "indices must be whole numbers")
+  elseif index == 0 or index > length or index < -length then
     local hint = index == 0 and "; indices count from 1" or ""
     call:fail(errors.INDEX, "index %s is outside an axis of length %d%s", index, length, hint)
   end

@@ -155,6 +155,12 @@ local function interpolate(call, given)
   end
   if call:apl("∨/0>¯2-/xp", given) == 1 then call:fail(errors.DOMAIN, "xp must be ascending") end
   local result = call:define(given)
+  if call:any(call:missing(call:scalar("Sub", given.fp, given.fp))) then
+    -- A slope that is not finite must not spoil the point at which it starts.
+    given.i = call:apl("1⌈xp⍸x", given)
+    local at_point = call:scalar("TestLE", given.x, call:apl("xp[i]", given))
+    result = call:native("choose", at_point, call:apl("fp[i]", given), result)
+  end
   for side, test in pairs { left = "x<⊃xp", right = "x>⊃⌽xp" } do
     if given[side] then
       result = call:native("choose", call:apl(test, given), given[side], result)

@@ -14,11 +14,12 @@ local function range(call, given)
     first, last = 1, first
   end
   local steps = (last + 0.0 - first) / step
-  if step == 0 or steps ~= steps then
+  if steps ~= steps or math.abs(steps) == math.huge or math.abs(step) == math.huge then
     call:fail(errors.DOMAIN, "steps of %s do not lead from %s to %s", step, first, last)
   end
   local count = math.floor(steps + ROUNDING + math.abs(steps) * 2 ^ -50) + 1
-  if math.type(first + last + step) == "integer" and math.abs(last + 0.0 - first) < 2 ^ 62 then
+  local wraps = (last - first < 0) ~= (last < first) or math.abs(steps) >= 2 ^ 62
+  if math.type(first + last + step) == "integer" and not wraps then
     count = (last - first) // step + 1
   end
   local values = { first = first, step = step, count = math.max(count, 0) }

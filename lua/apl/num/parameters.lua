@@ -138,6 +138,9 @@ local KINDS = {
         arrays[i] = to_array(call, item)
         if not arrays[i] then return nil end
       end
+      for key in next, value do
+        if math.type(key) and not arrays[key] then return nil end -- it follows a nil
+      end
       return arrays
     end,
   },

@@ -147,8 +147,15 @@ end
 local function place_of(primitive)
   return function(call, given)
     check_not_empty(call, given)
-    if given.gaps and call:any(call:scalar("TestEq", given.count, 0)) then
-      call:fail(errors.DOMAIN, "there are only gaps")
+    if given.gaps then -- what fills a gap may equal the extreme
+      if call:any(call:scalar("TestEq", given.count, 0)) then
+        call:fail(errors.DOMAIN, "there are only gaps")
+      end
+      local shape = call:shape(given.a)
+      shape[given.axis] = 1
+      local best = call:reshape(call:apl(primitive .. "/[axis]a", given), shape)
+      local hits = call:scalar("TestGT", call:scalar("TestEq", given.a, best), given.gaps)
+      return call:apl("({⍵⍳1}⍤1)a", { a = call:move_axis(hits, given.axis, #shape) })
     end
     given.a = call:move_axis(given.a, given.axis, call:rank(given.a))
     if call.engine.storage(given.a) == "float" then
@@ -244,6 +251,7 @@ local function all_close(call, given)
   return not call:any(call:apl("differ>near", given))
 end
 
+local LEAST, GREATEST = "⌊/(~,gaps)/,a", "⌈/(~,gaps)/,a"
 local MATRIX = "{{1, 5, 3}, {4, 2, 6}}"
 
 ---@type apl.num.Row[]
@@ -273,7 +281,7 @@ return {
     example = "num.min(" .. MATRIX .. ", 2)",
     result = "1 2",
     fill = math.huge,
-    own_fill = "⌈/(~,gaps)/,a",
+    own_fill = GREATEST,
     reduce = extreme,
     shortcut = extreme_of_floats,
     fused = fused_fold "Min",
@@ -285,7 +293,7 @@ return {
     example = "num.max(" .. MATRIX .. ", 2)",
     result = "5 6",
     fill = -math.huge,
-    own_fill = "⌊/(~,gaps)/,a",
+    own_fill = LEAST,
     reduce = extreme,
     shortcut = extreme_of_floats,
     fused = fused_fold "Max",
@@ -298,6 +306,7 @@ return {
     example = "num.argmin{4, 2, 6}",
     result = "2",
     fill = math.huge,
+    own_fill = GREATEST,
     reduce = place_of "⌊",
   },
   reduction {
@@ -308,6 +317,7 @@ return {
     example = "num.argmax{4, 2, 6}",
     result = "3",
     fill = -math.huge,
+    own_fill = LEAST,
     reduce = place_of "⌈",
   },
   reduction {
