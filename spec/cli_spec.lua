@@ -108,6 +108,11 @@ describe("lua-apl #once", function()
         .. "]dinput\nr←f x\n:If x\n\nr←≢pmat 2\n:EndIf\n\nf 1")
     end)
 
+    it("copies only the functions that are named", function()
+      assert_prints("pmat  segs\n7\n", "", "big←7\n)copy dfns pmat segs\n)fns\nbig")
+      assert_prints("3\n", "", ")copy dfns\n⎕NC'segs'")
+    end)
+
     it("ends at ⎕OFF, with its status", function()
       assert.are.same({ "1\n", "", 3 }, { run("-e 1 -e '⎕OFF 3' -e 2") })
       assert_prints("1\n", "", "1\n{⎕OFF}0\n2")

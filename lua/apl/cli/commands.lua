@@ -158,7 +158,7 @@ commands.list = {
     help = "define the functions that ⎕CY 'dfns' does",
     run = function(session, argument)
       local title, names = argument:match "^(%S+)%s*(.*)"
-      session.apl "⍺←⊢ ⋄ ⍺ ⎕CY ⍵"(title, names ~= "" and names or nil)
+      session.apl.CopyNames(title, names ~= "" and names or nil)
     end,
   },
   { usage = ")vars", help = "list the variables", run = list_names "array" },
