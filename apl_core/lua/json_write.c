@@ -167,7 +167,8 @@ static bool write_members(exporter *to, int64_t first, int list) {
   for (int64_t i = first; i < to->count; i++) {
     member next = to->members[i];
     if (i + AHEAD < to->count) __builtin_prefetch(to->members[i + AHEAD].name);
-    if (list) lua_rawgeti(to->L, list, next.value);
+    if (list && lua_rawgeti(to->L, list, next.value) == LUA_TTABLE)
+      return apl_refuse(to->writer.context, APL_DOMAIN_ERROR, APL_NOT_COLLECTED);
     if (!apl_json_mangled_member(&to->writer, next.name, next.length) ||
         !write_value(to, list ? list + 1 : next.value))
       return false;

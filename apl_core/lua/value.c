@@ -7,8 +7,6 @@
 
 const char apl_value_tag[] = "apl.value";
 
-#define NOT_COLLECTED "a stream is not an array: collect it first, with ⎕COLLECT or :collect()"
-
 /* Under a sanitizer no userdata is used twice, so that a stale one is always seen to be empty. */
 enum { WORK_OF_A_CALL = 64, POOLING = !APL_SANITIZED };
 
@@ -71,7 +69,7 @@ static int fail_not_array(lua_State *L, apl_engine *engine, int index) {
   if (lua_isnoneornil(L, index)) return apl_throw(L, engine, APL_VALUE_ERROR, "a value is missing");
   if (lua_isfunction(L, index))
     return apl_throw(L, engine, APL_SYNTAX_ERROR, "a function stands where an array is needed");
-  if (lua_istable(L, index)) return apl_throw(L, engine, APL_DOMAIN_ERROR, NOT_COLLECTED);
+  if (lua_istable(L, index)) return apl_throw(L, engine, APL_DOMAIN_ERROR, APL_NOT_COLLECTED);
   if (apl_to_value(L, index))
     return apl_throw(L, engine, APL_VALUE_ERROR, "the array has been freed");
   return apl_throw(L, engine, APL_DOMAIN_ERROR, "a %s is not an array", luaL_typename(L, index));
@@ -175,7 +173,7 @@ bool apl_try_arguments(lua_State *L, apl_engine *engine, apl_arguments *argument
 void apl_take_arguments(lua_State *L, apl_engine *engine, apl_arguments *arguments, int first,
                         int count, int required) {
   if (!apl_try_arguments(L, engine, arguments, first, count, required))
-    apl_throw(L, engine, APL_DOMAIN_ERROR, NOT_COLLECTED);
+    apl_throw(L, engine, APL_DOMAIN_ERROR, APL_NOT_COLLECTED);
 }
 
 void apl_release_arguments(apl_arguments *arguments) {

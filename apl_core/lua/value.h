@@ -26,6 +26,8 @@ typedef struct apl_value {
 
 extern const char apl_value_tag[];
 
+#define APL_NOT_COLLECTED "a stream is not an array: collect it first, with ⎕COLLECT or :collect()"
+
 /* NULL for anything else. */
 static inline apl_value *apl_to_value(lua_State *L, int index) {
   apl_value *value = lua_touserdata(L, index);

@@ -149,6 +149,8 @@ describe("⎕JSON and the host", function()
     assert.are.equal('{"list":[1,{"on":1}],"name":"é"}', apl.new() "⎕JSON ⍵"(object))
     assert.error_matches(function() apl.new() "⎕JSON ⍵" { print } end, "it holds a function")
     assert.error_matches(function() apl.new() "⎕JSON ⍵" { a = { [0] = 1 } } end, "table's keys")
+    local stream = apl.stream(pairs {})
+    assert.error_matches(function() apl.new() "⎕JSON ⍵" { a = stream } end, "collect it first")
   end)
 
   it("gives character vectors where Lua's strings are scalars", function()
