@@ -223,10 +223,8 @@ apl_array *apl_run(apl_chunk *chunk, apl_array *left, apl_array *right) {
   apl_array *result = NULL;
   if (lua_pcall(L, 2, 1, 0) != LUA_OK)
     take_error(workspace);
-  else if (lua_isinteger(L, -1))
-    result = apl_integer(workspace->context, lua_tointeger(L, -1));
   else if (lua_type(L, -1) == LUA_TNUMBER)
-    result = apl_float(workspace->context, lua_tonumber(L, -1));
+    result = apl_box_number_at(L, workspace->context, -1);
   else
     result = take_array(workspace);
   lua_settop(L, APL_EVAL_FUNCTIONS);

@@ -5,8 +5,6 @@
  * primitive that has handlers, is diverted to Lua. */
 #include "lua/calls.h"
 
-#include <string.h>
-
 #include "array/items.h"
 #include "lua/machine/driver.h"
 #include "operators/apply.h"
@@ -18,12 +16,6 @@ typedef struct native {
   bool diverted; /* always, since it has handlers */
 } native;
 
-static int finish_diverted(lua_State *L, int status, lua_KContext unused) {
-  (void)status;
-  (void)unused;
-  return lua_gettop(L);
-}
-
 /* Passes the running function and its arguments to the hook "divert". */
 static int divert(lua_State *L) {
   lua_Debug frame;
@@ -31,7 +23,7 @@ static int divert(lua_State *L) {
   lua_getstack(L, 0, &frame);
   lua_getinfo(L, "f", &frame);
   lua_rotate(L, 1, 2);
-  lua_callk(L, lua_gettop(L) - 1, 1, 0, finish_diverted);
+  lua_callk(L, lua_gettop(L) - 1, 1, 0, apl_return_all);
   return 1;
 }
 
@@ -97,13 +89,6 @@ static native *push_native(lua_State *L) {
   return apl_new_finalized(L, sizeof(native), "apl.native", finalize_native);
 }
 
-static const apl_primitive *optional_row(lua_State *L, int index) {
-  if (lua_isnoneornil(L, index)) return NULL;
-  lua_Integer number = luaL_checkinteger(L, index);
-  luaL_argcheck(L, number >= 1 && number <= apl_primitive_count, index, "no such row");
-  return &apl_primitives[number - 1];
-}
-
 /* Completes the native function on top of the stack. */
 static int return_native(lua_State *L, apl_engine *engine, const native *made,
                          apl_arguments *array) {
@@ -115,8 +100,8 @@ static int return_native(lua_State *L, apl_engine *engine, const native *made,
 
 /* primitive(monadic_row, dyadic_row, library, axis) */
 static int primitive(lua_State *L) {
-  const apl_primitive *monadic = optional_row(L, 1);
-  const apl_primitive *dyadic = optional_row(L, 2);
+  const apl_primitive *monadic = apl_optional_row(L, 1);
+  const apl_primitive *dyadic = apl_optional_row(L, 2);
   luaL_argcheck(L, monadic || dyadic, 1, "no row");
   lua_settop(L, 4);
   native *made = push_native(L);
@@ -161,7 +146,7 @@ static int derive(lua_State *L) {
 /* niladic(row) */
 static int niladic(lua_State *L) {
   apl_engine *engine = apl_engine_of(L);
-  const apl_primitive *row = optional_row(L, 1);
+  const apl_primitive *row = apl_optional_row(L, 1);
   luaL_argcheck(L, row && row->role == APL_NILADIC && row->monadic, 1, "not niladic");
   return apl_push_result(L, engine, row->monadic(engine->context, NULL), false);
 }

@@ -21,12 +21,6 @@ enum {
   COLLECTED_PER_SECOND = 1 << 30 /* bytes of heap */
 };
 
-/* 0 inside a finalizer, where Lua neither says nor collects. */
-static size_t heap_size(const apl_engine *engine) {
-  int kilobytes = lua_gc(engine->main, LUA_GCCOUNT);
-  return kilobytes > 0 ? (size_t)kilobytes << 10 : 0;
-}
-
 static size_t excess(size_t amount, size_t bound) { return amount > bound ? amount - bound : 0; }
 
 static void note_survivors(apl_engine *engine) {
@@ -51,7 +45,7 @@ static bool collect(apl_engine *engine) {
 
 void apl_collect_if_due(apl_engine *engine) {
   size_t survivors = engine->survivors;
-  engine->collect_at = survivors + survivors / 2 + APL_COLLECTION_SLACK + heap_size(engine);
+  engine->collect_at = survivors + survivors / 2 + APL_COLLECTION_SLACK + apl_heap_size(engine);
   if (engine->context->memory.used >= engine->collect_at) collect(engine);
 }
 
@@ -106,7 +100,7 @@ void apl_note_borrower(apl_engine *engine, bool open) {
 
 static void review_overdraft(apl_engine *engine) {
   static const int always = 1;
-  size_t heap = heap_size(engine);
+  size_t heap = apl_heap_size(engine);
   if (heap == 0) return;
   size_t shared = excess(heap, engine->context->memory.outside + LARGE_HEAP) / HEAP_PER_OVERDRAFT;
   engine->in_large_heap = shared > 0;
@@ -148,7 +142,7 @@ void apl_before_refusal(void *host) {
   }
   if (engine->in_large_heap && engine->counting) {
     if (memory->outside >= engine->garbage_from && lend_overdraft(engine)) return;
-    double seconds = (double)heap_size(engine) / COLLECTED_PER_SECOND;
+    double seconds = (double)apl_heap_size(engine) / COLLECTED_PER_SECOND;
     engine->owes_collection = seconds > apl_seconds_left(engine->context);
     if (engine->owes_collection) return;
   }

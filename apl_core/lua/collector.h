@@ -8,6 +8,11 @@ static inline size_t apl_held(const apl_engine *engine) {
   return engine->context->memory.used + engine->context->memory.outside;
 }
 
+/* 0 inside a finalizer, where Lua neither says nor collects. */
+static inline size_t apl_heap_size(const apl_engine *engine) {
+  return (size_t)apl_max(lua_gc(engine->main, LUA_GCCOUNT), 0) << 10;
+}
+
 static inline size_t apl_add_sizes(size_t left, size_t right) {
   return left > SIZE_MAX - right ? SIZE_MAX : left + right;
 }

@@ -8,20 +8,18 @@
 
 enum { LOCATE_LEVELS = 400 };
 
-void apl_push_weak_table(lua_State *L, const char *name) {
+void apl_push_weak_table(lua_State *L, const char *name, const char *mode) {
   if (luaL_getsubtable(L, LUA_REGISTRYINDEX, name)) return;
   lua_createtable(L, 0, 1);
-  lua_pushliteral(L, "v");
+  lua_pushstring(L, mode);
   lua_setfield(L, -2, "__mode");
   lua_setmetatable(L, -2);
 }
 
 void *apl_new_finalized(lua_State *L, size_t size, const char *name, lua_CFunction finalize) {
   void *block = memset(lua_newuserdatauv(L, size, 1), 0, size);
-  if (luaL_newmetatable(L, name)) {
-    lua_pushcfunction(L, finalize);
-    lua_setfield(L, -2, "__gc");
-  }
+  if (luaL_newmetatable(L, name))
+    luaL_setfuncs(L, (luaL_Reg[]){{"__gc", finalize}, {"__close", finalize}, {NULL, NULL}}, 0);
   lua_setmetatable(L, -2);
   return block;
 }
@@ -53,6 +51,19 @@ int apl_raise_at(lua_State *L, apl_engine *engine, int step) {
   lua_pushinteger(L, step);
   lua_call(L, 3, 1);
   return lua_error(L);
+}
+
+const apl_primitive *apl_optional_row(lua_State *L, int index) {
+  if (lua_isnoneornil(L, index)) return NULL;
+  lua_Integer number = luaL_checkinteger(L, index);
+  luaL_argcheck(L, number >= 1 && number <= apl_primitive_count, index, "no such row");
+  return &apl_primitives[number - 1];
+}
+
+int apl_return_all(lua_State *L, int status, lua_KContext unused) {
+  (void)status;
+  (void)unused;
+  return lua_gettop(L);
 }
 
 apl_engine *apl_engine_prepare(lua_State *L, apl_engine *engine) {
@@ -108,10 +119,10 @@ static int context_address(lua_State *L) {
 
 /* family(name): the table of some functions that few workspaces need. */
 static int open_family(lua_State *L) {
-  static const char *const names[] = {"files", "regex", "data", "csv", "num", "deferred", NULL};
+  static const char *const names[] = {"files", "regex", "data", "csv", "num", "shortcuts", NULL};
   static const luaL_Reg *const families[] = {apl_files_family, apl_regex_family,
                                              apl_data_family,  apl_csv_family,
-                                             apl_num_family,   apl_deferred_family};
+                                             apl_num_family,   apl_shortcuts_family};
   const luaL_Reg *family = families[luaL_checkoption(L, 1, NULL, names)];
   lua_newtable(L);
   lua_pushvalue(L, APL_ENGINE_INDEX);

@@ -12,6 +12,7 @@
 #include "array/array.h"
 #include "lua/ledger.h"
 #include "lua/state.h"
+#include "primitives/table.h"
 
 #define APL_ENGINE_INDEX lua_upvalueindex(1)
 #define APL_POOL_INDEX lua_upvalueindex(2)
@@ -25,8 +26,7 @@ typedef struct apl_engine {
   apl_state *state;
   const void *hooks; /* the address of the hook table */
   struct apl_driver *driver;
-  /* Where this is 0, a call need only set its own deadline. Otherwise it goes through limits.call.
-   */
+  /* Where this is 0, a call need only set its own deadline, and can skip limits.begin. */
   const int *limited_calls;
   int pooled;
   int callbacks;        /* from the core, that are running now */
@@ -84,11 +84,18 @@ static inline int apl_raise(lua_State *L, apl_engine *engine) { return apl_raise
 /* Replaces the value on top of the stack with a closure that has it as its third upvalue. */
 void apl_push_engine_closure(lua_State *L, lua_CFunction function);
 
-/* Pushes a new userdata with one user value, whose metatable of this name has this finalizer. */
+/* Pushes a new userdata with one user value, whose metatable of this name has `finalize` as its
+ * __gc and its __close. */
 void *apl_new_finalized(lua_State *L, size_t size, const char *name, lua_CFunction finalize);
 
-/* Pushes the registry's table of this name, whose values are weak. */
-void apl_push_weak_table(lua_State *L, const char *name);
+/* Pushes the registry's table of this name, which has this __mode. */
+void apl_push_weak_table(lua_State *L, const char *name, const char *mode);
+
+/* The row of the table of primitives whose number, from 1, is at `index`; NULL for nil. */
+const apl_primitive *apl_optional_row(lua_State *L, int index);
+
+/* A continuation that returns the whole stack. */
+int apl_return_all(lua_State *L, int status, lua_KContext unused);
 
 /* core.open(hooks, memory_limit): the table of a new engine's functions. */
 int apl_open_engine(lua_State *L);
@@ -100,6 +107,6 @@ extern const luaL_Reg apl_value_functions[], apl_list_functions[], apl_hosted_fu
 
 /* What engine.family gives. */
 extern const luaL_Reg apl_files_family[], apl_regex_family[], apl_data_family[], apl_csv_family[],
-    apl_num_family[], apl_deferred_family[];
+    apl_num_family[], apl_shortcuts_family[];
 
 #endif

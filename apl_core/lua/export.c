@@ -152,8 +152,7 @@ static int items(lua_State *L) {
   return 1;
 }
 
-/* An array object, which may be deferred; the error is a plain one, since the host is the caller.
- */
+/* An array object, which may be deferred. The host is the caller, so the error is a string. */
 static const apl_value *check_object(lua_State *L) {
   const apl_value *value = apl_to_value(L, 1);
   if (!value || !(value->array || value->deferred)) {

@@ -9,23 +9,15 @@ static const char BY_ADDRESS[] = "apl.hosted";
  * reach from weak values, but not from weak keys. */
 static const char KNOWN[] = "apl.known";
 
-static void push_known(lua_State *L) {
-  if (luaL_getsubtable(L, LUA_REGISTRYINDEX, KNOWN)) return;
-  lua_createtable(L, 0, 1);
-  lua_pushliteral(L, "k");
-  lua_setfield(L, -2, "__mode");
-  lua_setmetatable(L, -2);
-}
-
 const void *apl_remember(lua_State *L, int index) {
   const void *address = lua_topointer(L, index);
   index = lua_absindex(L, index);
   luaL_checkstack(L, 4, NULL);
-  push_known(L);
+  apl_push_weak_table(L, KNOWN, "k");
   lua_pushvalue(L, index);
   lua_pushboolean(L, true);
   lua_rawset(L, -3);
-  apl_push_weak_table(L, BY_ADDRESS);
+  apl_push_weak_table(L, BY_ADDRESS, "v");
   lua_pushvalue(L, index);
   lua_rawsetp(L, -2, address);
   lua_pop(L, 2);
@@ -34,11 +26,11 @@ const void *apl_remember(lua_State *L, int index) {
 
 /* Pushes the value with this address, or nil if it is gone. */
 static void recall(lua_State *L, const void *address) {
-  apl_push_weak_table(L, BY_ADDRESS);
+  apl_push_weak_table(L, BY_ADDRESS, "v");
   if (lua_rawgetp(L, -1, address) == LUA_TNIL) {
     luaL_checkstack(L, 4, NULL);
     lua_pop(L, 1);
-    push_known(L);
+    apl_push_weak_table(L, KNOWN, "k");
     for (lua_pushnil(L); lua_next(L, -2);) {
       lua_copy(L, -2, -1);
       lua_rawsetp(L, -4, lua_topointer(L, -1));

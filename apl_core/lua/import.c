@@ -272,9 +272,7 @@ static apl_array *leaf(importer *from) {
   switch (lua_type(L, -1)) {
   case LUA_TNIL: return apl_null(context);
   case LUA_TBOOLEAN: return apl_integer(context, lua_toboolean(L, -1));
-  case LUA_TNUMBER:
-    return lua_isinteger(L, -1) ? apl_integer(context, lua_tointeger(L, -1))
-                                : apl_float(context, lua_tonumber(L, -1));
+  case LUA_TNUMBER: return apl_box_number_at(L, context, -1);
   case LUA_TSTRING: {
     size_t length = 0;
     const char *bytes = lua_tolstring(L, -1, &length);

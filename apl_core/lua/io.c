@@ -21,10 +21,6 @@ static int release_held(lua_State *L) {
 /* Pushes a place for an array that must outlast Lua calls. */
 static apl_array **push_holder(lua_State *L) {
   apl_array **held = apl_new_finalized(L, sizeof *held, "apl.held", release_held);
-  lua_getmetatable(L, -1);
-  lua_pushcfunction(L, release_held);
-  lua_setfield(L, -2, "__close");
-  lua_pop(L, 1);
   lua_toclose(L, -1);
   return held;
 }

@@ -93,7 +93,7 @@ static int poll(lua_State *L) {
 
 static void call_watcher(lua_State *L, lua_Debug *event) {
   (void)event;
-  apl_push_weak_table(L, WATCHED);
+  apl_push_weak_table(L, WATCHED, "v");
   if (lua_rawgetp(L, -1, L) == LUA_TFUNCTION) lua_call(L, 0, 0);
 }
 
@@ -103,7 +103,7 @@ static int watch(lua_State *L) {
   luaL_checktype(L, 1, LUA_TTHREAD);
   lua_settop(L, 2);
   lua_sethook(lua_tothread(L, 1), call_watcher, LUA_MASKCOUNT, WATCH_INTERVAL);
-  apl_push_weak_table(L, WATCHED);
+  apl_push_weak_table(L, WATCHED, "v");
   lua_insert(L, 2);
   lua_rawsetp(L, 2, lua_tothread(L, 1));
   return 0;

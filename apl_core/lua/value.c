@@ -126,11 +126,6 @@ int apl_push_result(lua_State *L, apl_engine *engine, apl_array *array, bool anc
   return 1;
 }
 
-static apl_array *number_at(lua_State *L, apl_context *context, int index) {
-  return lua_isinteger(L, index) ? apl_integer(context, lua_tointeger(L, index))
-                                 : apl_float(context, lua_tonumber(L, index));
-}
-
 bool apl_try_arguments(lua_State *L, apl_engine *engine, apl_arguments *arguments, int first,
                        int count, int required) {
   int types[APL_MAX_ARGUMENTS];
@@ -149,7 +144,7 @@ bool apl_try_arguments(lua_State *L, apl_engine *engine, apl_arguments *argument
     apl_value *value = arguments->emptied[i];
     if (!value) {
       arguments->arrays[i] =
-          types[i] == LUA_TNUMBER ? number_at(L, engine->context, first + i) : NULL;
+          types[i] == LUA_TNUMBER ? apl_box_number_at(L, engine->context, first + i) : NULL;
       complete &= arguments->arrays[i] || types[i] != LUA_TNUMBER;
       continue;
     }

@@ -67,11 +67,10 @@ static inline apl_number apl_number_at(lua_State *L, int index) {
                                  : apl_real_number(lua_tonumber(L, index));
 }
 
-/* Pushes a number if it is real, and returns whether it is. */
-static inline bool apl_push_real(lua_State *L, apl_number number) {
-  if (number.kind == APL_NUMBER_INTEGER) lua_pushinteger(L, number.integer);
-  if (number.kind == APL_NUMBER_REAL) lua_pushnumber(L, number.real);
-  return number.kind <= APL_NUMBER_REAL;
+/* The same as a new scalar. */
+static inline apl_array *apl_box_number_at(lua_State *L, apl_context *context, int index) {
+  return lua_isinteger(L, index) ? apl_box_integer(context, lua_tointeger(L, index))
+                                 : apl_box_float(context, lua_tonumber(L, index));
 }
 
 /* Pushes item `index` of an array of a real type. */

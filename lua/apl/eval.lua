@@ -2,19 +2,8 @@
 
 local apl = require "apl"
 local errors = require "apl.errors"
+local precedes = require("apl.spelling").precedes
 local Workspace = require "apl.workspace"
-
---- In the order of their bytes, which `<` would leave to the locale.
----@param left string
----@param right string
----@return boolean
-local function precedes(left, right)
-  local at = 1
-  while at <= #left and left:byte(at) == right:byte(at) do
-    at = at + 1
-  end
-  return (left:byte(at) or -1) < (right:byte(at) or -1)
-end
 
 --- The names of a space's arrays: those of `first` in that order, and then the rest sorted.
 ---@param classes table<string, apl.Class>

@@ -86,12 +86,10 @@ return function(workspace, library)
     return workspace.scalar(name, { otherwise = otherwise })
   end
 
-  local function decline() return nil end
-
   --- A step with no tolerance, made at its first use. It gives nil unless it goes straight to C.
   local exact = setmetatable({}, {
     __index = function(made, name)
-      made[name] = workspace.scalar(name, { ieee = true, otherwise = decline })
+      made[name] = workspace.scalar(name, { ieee = true })
       return made[name]
     end,
   })

@@ -5,7 +5,7 @@ local errors = require "apl.errors"
 local primitives = require "apl.primitives"
 
 ---@class apl.ShortcutOptions
----@field otherwise function
+---@field otherwise function? without it, the result of any other call is nil
 ---@field ieee boolean? no tolerance, and NaN for a root, logarithm or angle that is not real
 
 local shortcuts = {}
@@ -18,7 +18,7 @@ local function native(row) return row and row.native and row.number or nil end
 --- Gives a workspace `shortcut`, `scalar` and `reduction`.
 ---@param workspace apl.Workspace
 function shortcuts.install(workspace)
-  local family, call = workspace.engine.family "deferred", workspace.call
+  local family, call = workspace.engine.family "shortcuts", workspace.call
   local limited = (workspace.seconds or workspace.memory) ~= nil
 
   workspace.hooks.pending = setmetatable({}, { __mode = "v" })
@@ -41,7 +41,8 @@ function shortcuts.install(workspace)
   ---@param options apl.ShortcutOptions
   ---@return function
   local function by_name(form, name, options)
-    local entry, otherwise, ieee = primitives.by_name[name], options.otherwise, options.ieee
+    local entry, ieee = primitives.by_name[name], options.ieee
+    local otherwise = options.otherwise or function() return nil end ---@type function
     local monadic, dyadic = native(entry.monadic), native(entry.dyadic)
     local shortcut = family.describe(form, monadic, dyadic, ieee, limited)
     local function guarded(...)
@@ -61,11 +62,8 @@ function shortcuts.install(workspace)
 
   --- A reduction of (array, axis) along its first or last axis, or with no axis of all its items.
   ---@param name string of a dyadic scalar function
-  ---@param options { otherwise: function }
   ---@return function
-  function workspace.reduction(name, options)
-    return by_name("any axis", name, { otherwise = options.otherwise })
-  end
+  function workspace.reduction(name) return by_name("any axis", name, {}) end
 end
 
 return shortcuts

@@ -234,12 +234,12 @@ describe("shortcuts", function()
 
   it("reduce all the items, or the first or last axis, and leave the rest", function()
     local ws = apl.new()
-    local sum = Workspace.of(ws).reduction("Add", { otherwise = function() return "left" end })
+    local sum = Workspace.of(ws).reduction "Add"
     local cube = ws "20 30 40⍴÷⍳24000"()
     assert.are.equal(ws "+/,2×⍵"(cube), sum(cube * 2))
     assert.is_true(ws "+⌿2×⍵"(cube) == sum(cube * 2, 1))
     assert.is_true(ws "+/2×⍵"(cube) == sum(cube * 2, 3))
-    assert.are.same({ "left", "left", "left" }, { sum(cube, 2), sum { 1 }, sum(ws "⍬"()) })
+    assert.are.same({}, { sum(cube, 2), sum { 1 }, sum(ws "⍬"()) })
   end)
 
   it("give what the library's own path gives, errors included", function()

@@ -1,7 +1,7 @@
 /* What apl.system.json, apl.system.clock and apl.system.ibeam need from the core. */
 #include "array/items.h"
 #include "array/object.h"
-#include "lua/json.h"
+#include "lua/families/json.h"
 #include "lua/value.h"
 #include "platform/clock.h"
 #include "json/names.h"

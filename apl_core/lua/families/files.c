@@ -150,10 +150,6 @@ static int open_file(lua_State *L) {
   const char *path = check_path(L);
   const char *mode = luaL_checkstring(L, 2);
   apl_native_file *file = apl_new_finalized(L, sizeof *file, OPEN_FILE, close_file);
-  lua_getmetatable(L, -1);
-  lua_pushcfunction(L, close_file);
-  lua_setfield(L, -2, "__close");
-  lua_pop(L, 1);
   apl_engine *engine = apl_engine_of(L);
   return apl_open_native(engine->context, path, mode, file) ? 1 : failure(L, engine);
 }

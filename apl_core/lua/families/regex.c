@@ -127,10 +127,6 @@ static int start(lua_State *L) {
   apl_search_options options = check_options(L);
   lua_settop(L, DOCUMENT);
   apl_search *search = apl_new_finalized(L, sizeof *search, SEARCH, end_search);
-  lua_getmetatable(L, -1);
-  lua_pushcfunction(L, end_search);
-  lua_setfield(L, -2, "__close");
-  lua_pop(L, 1);
   lua_pushvalue(L, COMPILED);
   lua_setiuservalue(L, -2, 1);
 

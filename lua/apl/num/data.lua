@@ -3,7 +3,7 @@
 local errors = require "apl.errors"
 local parameters = require "apl.num.parameters"
 
-local ADVICE = "to leave out the gaps, give {skip_missing = true}"
+local ADVICE = parameters.GAPS_ADVICE
 
 --- Up to so many, a product for each pair is quicker than joining and transposing them.
 local FEW_VARIABLES = 4

@@ -17,14 +17,12 @@ local parameters = require "apl.num.parameters"
 
 local REAL = { bit = true, integer = true, float = true }
 
-local function decline() return nil end
-
 ---@param workspace apl.Workspace
 ---@return apl.num.Fuse
 local function new_fuse(workspace)
   local engine, fuse = workspace.engine, {}
-  function fuse.scalar(name) return workspace.scalar(name, { ieee = true, otherwise = decline }) end
-  function fuse.reduction(name) return workspace.reduction(name, { otherwise = decline }) end
+  function fuse.scalar(name) return workspace.scalar(name, { ieee = true }) end
+  function fuse.reduction(name) return workspace.reduction(name) end
   function fuse.storage(value) return is_array(value) and engine.storage(value) end
   function fuse.is_vector(value) return is_array(value) and engine.measure(value) == 1 end
 

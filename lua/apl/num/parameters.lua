@@ -7,7 +7,7 @@
 local core = require "apl_core"
 local errors = require "apl.errors"
 
-local parameters = {}
+local parameters = { GAPS_ADVICE = "to leave out the gaps, give {skip_missing = true}" }
 
 ---@class apl.num.Parameter
 ---@field name string

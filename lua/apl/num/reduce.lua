@@ -7,7 +7,6 @@ local errors = require "apl.errors"
 local parameters = require "apl.num.parameters"
 
 local NAN = 0 / 0
-local ADVICE = "to leave out the gaps, give {skip_missing = true}"
 local RESULT = "apl.Array|number"
 local OPTIONS = "axis: integers?, *, keepdims: boolean?, skip_missing: boolean?"
 
@@ -43,7 +42,7 @@ end
 ---@param fill apl.Value
 ---@param own_fill string? APL for one of the items that would serve as well
 local function fill_gaps(call, given, fill, own_fill)
-  parameters.check_numbers(call, given.a, "a", not given.skip_missing and ADVICE)
+  parameters.check_numbers(call, given.a, "a", not given.skip_missing and parameters.GAPS_ADVICE)
   local gaps = given.skip_missing and call:missing(given.a)
   if not (gaps and call:any(gaps)) then return end
   given.gaps = gaps

@@ -8,7 +8,7 @@ local errors = require "apl.errors"
 
 --- The arguments of a function or the operands of an operator, as the host sees them, in the order
 --- that a handler takes them.
----@class apl.Call
+---@class apl.Arguments
 ---@field [integer] any
 ---@field count 1|2
 ---@field right 1|2 the place of the right one, which is beyond `count` if it is absent
@@ -18,7 +18,7 @@ local errors = require "apl.errors"
 ---@class apl.Domain
 ---@field description string
 ---@field compound boolean? whether the description needs parentheses inside another
----@field admit fun(call: apl.Call, only: integer?): apl.Call? of every argument, or of only one
+---@field admit fun(call: apl.Arguments, only: integer?): apl.Arguments? of all, or of only one
 local Domain = { __name = "apl.domain" }
 
 --- What the host sees as apl.domain.
@@ -27,7 +27,7 @@ local parts = {}
 local domains = { parts = parts }
 
 ---@param description string
----@param admit fun(call: apl.Call, only: integer?): apl.Call?
+---@param admit fun(call: apl.Arguments, only: integer?): apl.Arguments?
 ---@param compound boolean?
 ---@return apl.Domain
 local function domain(description, admit, compound)
@@ -41,8 +41,8 @@ local function expect(holds, cause)
   if not holds then error(tostring(errors.new(errors.DOMAIN, cause)), 0) end
 end
 
----@param call apl.Call
----@return apl.Call
+---@param call apl.Arguments
+---@return apl.Arguments
 function domains.copy(call)
   local twin = {}
   for key, value in pairs(call) do
@@ -140,7 +140,7 @@ end
 
 --- A domain that asks the same of each argument.
 ---@param description string
----@param admit_one fun(call: apl.Call, place: integer): apl.Call?
+---@param admit_one fun(call: apl.Arguments, place: integer): apl.Arguments?
 ---@return apl.Domain
 local function of_each(description, admit_one)
   return domain(description, function(call, only)

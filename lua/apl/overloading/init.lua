@@ -23,8 +23,8 @@ Overloads.__index = Overloads
 
 --- The call as the first handler that takes it, from this one on, converts it.
 ---@param handler apl.Handler?
----@param call apl.Call
----@return { handler: apl.Handler, call: apl.Call }?
+---@param call apl.Arguments
+---@return { handler: apl.Handler, call: apl.Arguments }?
 local function choose(handler, call)
   while handler do
     local admitted = (handler.count or call.count) == call.count and handler.domain.admit(call)
@@ -35,7 +35,7 @@ local function choose(handler, call)
 end
 
 --- Runs a handler, on values of the host. It is given a function that goes on to the older ones.
----@param chosen { handler: apl.Handler, call: apl.Call }
+---@param chosen { handler: apl.Handler, call: apl.Arguments }
 ---@param builtin fun(first: any, second: any, count: integer): any
 ---@return any
 local function run(chosen, builtin)

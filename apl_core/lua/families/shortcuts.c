@@ -6,12 +6,11 @@
  *   anything else                         runs at once
  *
  * Nothing is deferred under a limit, since its time and its WS FULL would fall to another call. */
-#include "primitives/fusion/deferred.h"
-
 #include "array/shape.h"
 #include "lua/collector.h"
 #include "lua/export.h"
 #include "primitives/fusion/chain.h"
+#include "primitives/fusion/deferred.h"
 #include "primitives/num/num.h"
 #include "primitives/table.h"
 
@@ -112,10 +111,7 @@ static const apl_array *read_call(lua_State *L, const apl_context *context, call
 /* A new reference, or NULL after an error. */
 static apl_array *array_of(lua_State *L, apl_context *context, operand operand) {
   apl_value *value = operand.value;
-  if (!value)
-    return lua_isinteger(L, operand.index)
-               ? apl_box_integer(context, lua_tointeger(L, operand.index))
-               : apl_box_float(context, lua_tonumber(L, operand.index));
+  if (!value) return apl_box_number_at(L, context, operand.index);
   if (!value->array && !apl_force_value(context, value)) return NULL;
   return value->array ? apl_hold(value->array)
                       : apl_fail(context, APL_VALUE_ERROR, "the array has been freed");
@@ -182,7 +178,7 @@ static void review_pending(lua_State *L, apl_engine *engine) {
   apl_push_hook(L, "pending");
   lua_getfield(L, -1, "least_used");
   size_t least = (size_t)lua_tointeger(L, -1);
-  size_t heap = (size_t)apl_max(lua_gc(L, LUA_GCCOUNT), 0) << 10;
+  size_t heap = apl_heap_size(engine);
   lua_pop(L, 1);
   if (engine->context->memory.used > least + least / 2 + heap + APL_COLLECTION_SLACK) {
     apl_reclaim(engine);
@@ -224,16 +220,10 @@ static bool defer(lua_State *L, apl_context *context, const call *call, apl_valu
 
 /* ---- The functions ---- */
 
-static int finish_call(lua_State *L, int status, lua_KContext unused) {
-  (void)status;
-  (void)unused;
-  return lua_gettop(L);
-}
-
 static int pass_on(lua_State *L, int function) {
   lua_pushvalue(L, function);
   lua_insert(L, 1);
-  lua_callk(L, lua_gettop(L) - 1, LUA_MULTRET, 0, finish_call);
+  lua_callk(L, lua_gettop(L) - 1, LUA_MULTRET, 0, apl_return_all);
   return lua_gettop(L);
 }
 
@@ -289,18 +279,11 @@ static int call_shortcut(lua_State *L) {
   return result ? apl_return_to_host(L, engine, result) : fail(L, context);
 }
 
-static const apl_primitive *optional_row(lua_State *L, int index) {
-  if (lua_isnoneornil(L, index)) return NULL;
-  lua_Integer number = luaL_checkinteger(L, index);
-  luaL_argcheck(L, number >= 1 && number <= apl_primitive_count, index, "no such row");
-  return &apl_primitives[number - 1];
-}
-
 /* describe(form, monadic_row, dyadic_row, ieee, limited): a shortcut, for the next two. */
 static int describe(lua_State *L) {
   static const char *const forms[] = {"library", "natural", "Reduce", "Reduce1", "any axis", NULL};
-  shortcut described = {(form)luaL_checkoption(L, 1, NULL, forms), optional_row(L, 2),
-                        optional_row(L, 3), lua_toboolean(L, 4), lua_toboolean(L, 5)};
+  shortcut described = {(form)luaL_checkoption(L, 1, NULL, forms), apl_optional_row(L, 2),
+                        apl_optional_row(L, 3), lua_toboolean(L, 4), lua_toboolean(L, 5)};
   luaL_argcheck(L, described.dyadic || (described.monadic && described.form < REDUCE), 3, "no row");
   *(shortcut *)lua_newuserdatauv(L, sizeof described, 0) = described;
   luaL_newmetatable(L, SHORTCUT);
@@ -334,5 +317,5 @@ static int at_once(lua_State *L) {
   return result ? apl_return_to_host(L, engine, result) : apl_raise(L, engine);
 }
 
-const luaL_Reg apl_deferred_family[] = {
+const luaL_Reg apl_shortcuts_family[] = {
     {"describe", describe}, {"bind", bind}, {"at_once", at_once}, {NULL, NULL}};

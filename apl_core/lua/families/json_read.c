@@ -7,8 +7,8 @@
 
 #include "array/items.h"
 #include "lua/export.h"
+#include "lua/families/json.h"
 #include "lua/hosted.h"
-#include "lua/json.h"
 #include "json/names.h"
 #include "json/values.h"
 

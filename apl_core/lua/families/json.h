@@ -1,8 +1,8 @@
 /* ⎕JSON for a workspace, where an object is a space: a table whose fields are as the host sees
  * them. Both functions take the argument of ⎕JSON, a table of the variant's options, and the
  * metatable of new spaces. */
-#ifndef APL_LUA_JSON_H
-#define APL_LUA_JSON_H
+#ifndef APL_LUA_FAMILIES_JSON_H
+#define APL_LUA_FAMILIES_JSON_H
 
 #include "lua/engine.h"
 #include "json/json.h"

@@ -5,8 +5,8 @@
  * and it is protected. */
 #include <string.h>
 
+#include "lua/families/json.h"
 #include "lua/hosted.h"
-#include "lua/json.h"
 #include "json/export.h"
 #include "json/words.h"
 
