@@ -53,6 +53,7 @@ local apl = {}
 ---@field output? fun(text: string) receives ⎕←, which is otherwise discarded
 ---@field files? { read: string|boolean|nil, write: string|boolean|nil } the folders that it may read and write, each true for any path
 ---@field threads? integer the most threads that it may use
+---@field machine? boolean false to run everything as Lua calls, with no register machine
 ---@field strings? "vector"|"scalar" what a Lua string becomes; by default a vector
 ---@field numbers? "machine"|"exact"|"precise" the tower in which it computes
 ---@field precision? integer the bits of a precise number; by default 256

@@ -10,7 +10,8 @@
  * the cause, so a run of them needs one check, at its end.
  *
  * Threads. One thread at a time may use a context and the arrays made in it. Separate contexts
- * are independent. */
+ * are independent, but OpenBLAS's count of threads belongs to the process: it is 1 while any
+ * context is calling OpenBLAS, and is then put back. */
 #ifndef APL_H
 #define APL_H
 

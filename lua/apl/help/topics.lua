@@ -40,6 +40,7 @@ return {
         "the folders that it may read and write, each true for any path",
       },
       { "threads", "integer", "the most threads that it may use" },
+      { "machine", "boolean", "false to run everything as Lua calls, with no register machine" },
       { "strings", '"vector"|"scalar"', "what a Lua string becomes; by default a vector" },
       { "numbers", '"machine"|"exact"|"precise"', "the tower in which it computes" },
       { "precision", "integer", "the bits of a precise number; by default 256" },
