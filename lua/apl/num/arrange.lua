@@ -363,6 +363,7 @@ return {
     returns = "apl.Array|integer",
     help = "the index at which to insert each of v in a sorted vector: before its equals, or after",
     apl = "(a⍳v)⌊1+a⍸v",
+    left = "a",
     example = "num.searchsorted({10, 20, 30}, {20, 25})",
     result = "2 3",
     run = function(call, given)

@@ -16,6 +16,9 @@ Call.__index = Call
 --- The primitives whose results depend on ⎕CT.
 local TOLERANT = { "⌊", "⌈", "=", "≠", "<", ">", "⍳", "∊", "∪", "⌸" }
 
+local OF_ARGUMENTS =
+  { [errors.DOMAIN] = true, [errors.LENGTH] = true, [errors.RANK] = true, [errors.INDEX] = true }
+
 ---@param workspace apl.Workspace
 ---@param family table
 ---@param row apl.num.Row
@@ -30,10 +33,16 @@ end
 ---@return apl.num.Call
 function Call:inner(row) return Call.new(self.workspace, self.family, row or self.row) end
 
-function Call:__close()
+--- A primitive's error is given the function's name, since the caller wrote no glyph.
+---@param failure any
+function Call:__close(failure)
   for _, value in ipairs(self) do
     self.engine.Free(value)
   end
+  if not (errors.is_apl(failure) and OF_ARGUMENTS[failure.code]) then return end
+  if failure.cause:find "^[a-z]+: " then return end
+  local cause = failure.cause:gsub("^the left argument of [^ ]+", self.row.left or "%0")
+  failure.cause = self.row.name .. ": " .. cause
 end
 
 ---@param code integer

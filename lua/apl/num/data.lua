@@ -266,6 +266,7 @@ return {
     returns = "apl.Array, apl.Array",
     help = "the count of items in each of some even bins, or between given edges; and the edges",
     apl = "¯1+{≢⍵}⌸(⍳¯1+≢bins),(¯1↓bins)⍸a",
+    left = "bins",
     example = "num.histogram({1, 2, 2, 9}, {0, 5, 10})",
     result = "3 1\t0 5 10",
     run = histogram,

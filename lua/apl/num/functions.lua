@@ -9,6 +9,7 @@
 ---@field returns string the LuaLS types of its results, with commas between
 ---@field help string
 ---@field apl string? the same in APL, for the arguments of the example; with no `run`, for all
+---@field left string? the parameter at fault when a primitive refuses its left argument
 ---@field example string a Lua expression
 ---@field result string what printing that gives
 ---@field run (fun(call: apl.num.Call, given: apl.num.Given): any, ...)?
