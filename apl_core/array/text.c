@@ -3,6 +3,7 @@
 
 #include <string.h>
 
+#include "array/characters.h"
 #include "array/items.h"
 
 enum { ESCAPED_BYTES = 0xDC00, RUN = 1024, BLOCK = 16 };
@@ -135,8 +136,8 @@ uint32_t apl_decode_utf8(const char *bytes, size_t length, size_t *position) {
     if ((start[i] & 0xc0) != 0x80) return ESCAPED_BYTES + first;
     code_point = code_point << 6 | (start[i] & 0x3fU);
   }
-  bool surrogate = code_point >= 0xd800 && code_point <= 0xdfff;
-  if (code_point < least[size] || code_point > 0x10ffff || surrogate) return ESCAPED_BYTES + first;
+  if (code_point < least[size] || code_point > APL_LAST_CODE_POINT || apl_is_surrogate(code_point))
+    return ESCAPED_BYTES + first;
   *position += size - 1;
   return code_point;
 }

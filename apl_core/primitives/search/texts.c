@@ -33,7 +33,7 @@ enum { AS_STRINGS = 1, AS_CHARACTERS = 2 };
 /* Adds the ways in which an array holds text, until it has found all that are sought. */
 static bool find_ways(apl_context *context, const apl_array *array, unsigned sought,
                       unsigned *ways) {
-  if (apl_is_text(array)) *ways |= array->type == APL_OBJECT ? AS_STRINGS : AS_CHARACTERS;
+  if (apl_is_any_text(array)) *ways |= array->type == APL_OBJECT ? AS_STRINGS : AS_CHARACTERS;
   if (array->type != APL_BOXED || (sought == AS_STRINGS && !array->has_objects)) return true;
   if (!apl_descend(context)) return false;
   bool going = true;
@@ -53,7 +53,7 @@ static apl_array *as_string(apl_context *context, const apl_array *characters) {
 }
 
 static apl_array *with_strings(apl_context *context, apl_array *array) {
-  if (array->type != APL_OBJECT && apl_is_text(array)) return as_string(context, array);
+  if (array->type != APL_OBJECT && apl_is_any_text(array)) return as_string(context, array);
   if (array->type != APL_BOXED || array->count == 0) return apl_retain(array);
   if (!apl_descend(context)) return NULL;
   apl_array *result = apl_new(context, APL_BOXED, array->rank, array->shape);
