@@ -55,7 +55,7 @@ programs("a branch", {
   { "∇f|→in|:With ⎕NS''|in:⍎'1'|:End|∇|f", fails = "→ cannot enter :With\nf[3]" },
   { "∇r←f|:Trap 2|→in|:With ⎕NS''|in:r←1|:End|:Else|r←⎕EN|:End|∇|f", "2" },
   { "∇f|→in|:Trap 0|in:1|:End|2|∇|f", fails = "→ cannot enter :Trap or :Try\nf[3]" },
-  { "∇r←f;s|s←⎕NS''|:With s|n←0|top:n+←1|→(n<3)/top|:End|r←s.n|∇|f", "3" },
+  { "∇r←f;s|s←⎕NS''|:With 's'|n←0|top:n+←1|→(n<3)/top|:End|r←s.n|∇|f", "3" },
   { "∇f|a:a←1|∇|f", fails = "a is a label" },
   { "∇f|→2 2⍴1|∇|f", fails = "RANK ERROR" },
   { "∇f|→1.5|∇|f", fails = "DOMAIN ERROR" },
@@ -75,6 +75,7 @@ programs("a trap", {
 
 programs("the state", {
   { "∇r←g|r←⎕SI,⎕LC|∇|∇r←f||r←g|∇|f", is = "(,'g')(,'f')1 2" },
+  { "∇r←f|r←0|:Trap 0|:Try|r←⎕LC,≢⎕SI|:End|:End|∇|f", "4 1" },
   { "∇r←f x|r←x|r←÷r|∇|f 0", fails = "f[2] r←÷r" },
   { "(≢⎕LC),≢⎕SI", "0 0" },
 })

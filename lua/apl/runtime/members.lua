@@ -146,7 +146,8 @@ return function(workspace)
   --- The same for :With, which also takes a space's name.
   function exports.With(space, outer)
     local rank, count, boxed = measure(space)
-    local is_name = rank == 1 and count > 0 and not boxed and type(item(space, 1)) ~= "number"
+    local is_text = rank <= 1 and count > 0 and not boxed and engine.hosted(space) == nil
+    local is_name = is_text and type(item(space, 1)) ~= "number"
     return exports.Enter(is_name and runtime.Execute(space, nil, outer) or space, outer)
   end
 

@@ -62,7 +62,8 @@ return function(workspace)
     for i = 1, #found, 2 do
       local code, number = errors.versions[found[i]] or found[i], found[i + 1]
       local sites = code.sites or {}
-      while number > 0 and not sites[number] do
+      if sites[number] == 0 then number = 0 end -- its protected code has been listed already
+      while number > 0 and (sites[number] or 0) == 0 do
         number = number - 1
       end
       local site = sites[number]

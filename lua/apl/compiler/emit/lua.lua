@@ -22,7 +22,8 @@ local PARAMETERS = { "_w", "_a", "version", "S", "self", "_f", "_g", "operator" 
 ---@class apl.LuaText
 ---@field text string
 ---@field constants any[] which the text is to be given
----@field sites table<integer, integer|integer[]> the position in the source of each line
+---@field sites table<integer, integer|integer[]> the position in the source of each line; 0 where a
+--- call only goes on with the same body
 
 ---@class apl.LuaWriter
 ---@field unit apl.Unit
@@ -434,7 +435,8 @@ function CONTROL.try(writer, instruction)
   writer:flush()
   writer.regions[#writer.regions + 1] = { labels = labels, escapes = {} }
   writer.taken.way = true
-  writer:write(writer:local_name(instruction.to), ",way,result,shy=Attempt(function()")
+  local attempt = { "Attempt(function()", position = 0 }
+  writer:write(writer:local_name(instruction.to), ",way,result,shy=", attempt)
 end
 
 function CONTROL.end_try(writer, instruction)
