@@ -49,7 +49,7 @@ static apl_array *unified_pair(apl_context *context, apl_array *const *arrays) {
   return pair;
 }
 
-static bool is_list(const apl_array *item) { return item->rank > 0 && !apl_is_text(item); }
+static bool is_list(const apl_array *item) { return item->rank > 0 && !apl_is_any_text(item); }
 
 /* Makes the axes of items into axes of the array, until only scalars and texts are left. */
 static apl_array *mix_lists(apl_context *context, apl_array *array) {
@@ -115,7 +115,7 @@ enum { INTEGER, FLOAT, COMPLEX, OTHER, MISSING, TEXT, LIST };
 static int content_of(const apl_array *array) {
   if (apl_is_number_type(array->type))
     return apl_is_integer_type(array->type) ? INTEGER : array->type == APL_FLOAT ? FLOAT : COMPLEX;
-  if (apl_is_char_type(array->type) || apl_is_text(array)) return TEXT;
+  if (apl_is_char_type(array->type) || apl_is_any_text(array)) return TEXT;
   return apl_is_object(array, APL_KIND_NULL) ? MISSING : OTHER;
 }
 
