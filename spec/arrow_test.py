@@ -77,6 +77,8 @@ class Types(unittest.TestCase):
         self.assertEqual(same(pa.nulls(3)), pa.nulls(3))
         self.assertEqual(Formula("2×⍵")(pa.array([1, None, 3])).to_pylist(), [2, None, 6])
         self.assertEqual(Formula("⍵=⎕NULL")(pa.array([1, None])).to_pylist(), [False, True])
+        for no_array in "", "{}⍵", "f←+":
+            self.assertEqual(Formula(no_array)(pa.array([1, 2])), pa.nulls(1))
 
     def test_lists(self):
         pairs = pa.list_(pa.int64(), 2)

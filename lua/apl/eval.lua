@@ -47,12 +47,14 @@ local function functions_of(workspace)
     return space
   end
 
-  --- The members of a result that is a space, and their names; or else the result alone.
+  --- The members of a result that is a space, and their names; or else the result alone, which is
+  --- ⎕NULL if it is no array.
   ---@param result any
   ---@param first string[]
   ---@return userdata[] values
   ---@return string[]? names
   local function to_columns(result, first)
+    if type(result) ~= "number" and type(result) ~= "userdata" then result = engine.import(nil) end
     local space = engine.hosted(result)
     if type(space) ~= "table" then return { engine.lend(result) } end
     local names, values = column_names(spaces.list(space), first), {}
