@@ -123,6 +123,16 @@ local function may_be_operator(names, tokens, last)
   return is_member or names:class_before_arrow(token.text) == "dyadic"
 end
 
+--- Whether an arrow's target is surely the one name before it, with a function before that.
+---@param tokens apl.Token[]
+---@param arrow integer
+---@return boolean
+local function assigns_one_name(tokens, arrow)
+  local name, before = tokens[arrow - 1], tokens[arrow - 2]
+  if not (before and name.type == "name") then return false end
+  return nodes.evident_class(before) == "function" or has_open_class(before)
+end
+
 --- The tokens to stage next, from the right; nothing if there are none.
 ---@param names apl.Names
 ---@param tokens apl.Token[]
@@ -133,7 +143,11 @@ local function next_stage(names, tokens)
   local runs_code
   for i = #tokens, 1, -1 do
     local token, following = tokens[i], tokens[i + 1]
-    if token.type == "←" then return nil end
+    if token.type == "←" then
+      if not assigns_one_name(tokens, i) then return nil end
+      runs_code = i - 1
+    end
+    if i == dot and runs_code then return runs_code, #tokens end
     if i == dot then return start, i - 1 end
     local stands_alone = i == #tokens
       and not (i > 1 and has_open_class(token) and may_be_operator(names, tokens, i - 1))
