@@ -40,19 +40,26 @@ static void check(lua_State *L, int status) {
 
 static void close_state(void) { lua_close(state); }
 
-/* Lua frees late, so after almost every input libFuzzer would search the whole heap for a leak.
- * The search at exit, when the state is closed, still finds any. */
-static void defer_leak_search(int *count, char ***words) {
-  static char **extended;
-  extended = calloc((size_t)*count + 2, sizeof *extended);
-  if (!extended) abort();
-  memcpy(extended, *words, (size_t)*count * sizeof *extended);
-  extended[(*count)++] = "-detect_leaks=0";
-  *words = extended;
+/* They go first, so that the command line can override them. */
+static void add_default_flags(int *count, char ***words) {
+  static char *const flags[] = {
+      /* Lua frees late, so after almost every input libFuzzer would search the whole heap for a
+       * leak. The search at exit, when the state is closed, still finds any. */
+      "-detect_leaks=0",
+      /* Long programs would otherwise take most of the time. */
+      "-entropic_scale_per_exec_time=1"};
+  enum { FLAGS = sizeof flags / sizeof *flags };
+  static char **all;
+  all = calloc((size_t)*count + FLAGS + 1, sizeof *all);
+  if (!all) abort();
+  for (int i = 0; i < *count; i++) all[i ? FLAGS + i : 0] = (*words)[i];
+  memcpy(all + 1, flags, sizeof flags);
+  *count += FLAGS;
+  *words = all;
 }
 
 int LLVMFuzzerInitialize(int *count, char ***words) {
-  defer_leak_search(count, words);
+  add_default_flags(count, words);
   state = luaL_newstate();
   luaL_openlibs(state);
   luaL_requiref(state, "apl_core", luaopen_apl_core, 0);
