@@ -894,7 +894,7 @@ function apl.GetValues(right, left) end
 ---@return any
 function apl.Has(right, left) end
 
----`{⍺}(n⌶)⍵`: service n: 8 inverted ⍳, 181 type, 819 case, 1200 format dates, 1500 hash, 7162 JSON names, 8415 SVD
+---`{⍺}(n⌶)⍵`: service n: 8 inverted ⍳, 181 type, 819 case, 900 called monadically, 1200 format dates, 1500 hash, 7162 JSON names, 8415 SVD
 ---```text
 ---   ⊃'Ddd D Mmm YYYY'(1200⌶)45000
 ---Thu 16 Mar 2023

@@ -20,7 +20,7 @@
  .example = "⊃20 ¯1 ⎕DT 1E9", .result = "2001 9 9 1 46 40 0"},
 {"IBeam", "⌶", APL_MONADIC_OPERATOR, .module = "ibeam",
  .usage = "{⍺}(n⌶)⍵",
- .help = "service n: 8 inverted ⍳, 181 type, 819 case, 1200 format dates, 1500 hash, 7162 JSON names, 8415 SVD",
+ .help = "service n: 8 inverted ⍳, 181 type, 819 case, 900 called monadically, 1200 format dates, 1500 hash, 7162 JSON names, 8415 SVD",
  .example = "⊃'Ddd D Mmm YYYY'(1200⌶)45000", .result = "Thu 16 Mar 2023"},
 {"Delay", "⎕DL", APL_MONADIC, .module = "clock", .random = true,
  .usage = "⎕DL ⍵", .help = "waits for ⍵ seconds, and gives the time that it took as a shy result",

@@ -76,6 +76,8 @@ programs("a trap", {
 programs("the state", {
   { "∇r←g|r←⎕SI,⎕LC|∇|∇r←f||r←g|∇|f", is = "(,'g')(,'f')1 2" },
   { "∇r←f|r←0|:Trap 0|:Try|r←⎕LC,≢⎕SI|:End|:End|∇|f", "4 1" },
+  { "∇r←{a}f b|r←900⌶⍬|∇|(f 1),(2 f 1),900⌶⍬", "1 0 0" },
+  { "∇r←{a}f b|r←{⍵=0:900⌶⍬ ⋄ +∇⍵-1}9|∇|(f 1),2 f 1", "1 0" },
   { "∇r←f x|r←x|r←÷r|∇|f 0", fails = "f[2] r←÷r" },
   { "(≢⎕LC),≢⎕SI", "0 0" },
 })

@@ -20,17 +20,11 @@ enum { RIGHT = 1, LEFT };
  */
 enum { FINISH = 1, HANDLER = 4 };
 
-static int count_results(lua_State *L, int status, lua_KContext unused) {
-  (void)status;
-  (void)unused;
-  return lua_gettop(L);
-}
-
 static int finish(lua_State *L, int status, lua_KContext unused) {
   lua_pushboolean(L, status == LUA_OK || status == LUA_YIELD);
   lua_replace(L, HANDLER);
-  lua_callk(L, lua_gettop(L) - FINISH, LUA_MULTRET, 0, count_results);
-  return count_results(L, status, unused);
+  lua_callk(L, lua_gettop(L) - FINISH, LUA_MULTRET, 0, apl_return_all);
+  return apl_return_all(L, status, unused);
 }
 
 /* Calls the function at `callee` on all that is on the stack. `mark` is -1 for a new call. */

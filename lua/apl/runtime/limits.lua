@@ -115,26 +115,13 @@ function limits.begin(workspace, deadline)
   return call
 end
 
---- Ends what `begin` began, and passes the other arguments through.
+--- Ends what `begin` began.
 ---@param call apl.Call?
----@param ... any
----@return any ...
-function limits.finish(call, ...)
+function limits.finish(call)
   if call then
     switch(call.previous)
     call.engine.note_limited(call.previous or next(waiting))
   end
-  return ...
-end
-
---- Like xpcall with the workspace's handler, under whatever limits apply.
----@param workspace apl.Workspace
----@param f function
----@param ... any
----@return boolean succeeded
----@return any ...
-function limits.call(workspace, f, ...)
-  return limits.finish(limits.begin(workspace), xpcall(f, workspace.locate, ...))
 end
 
 --- Like pcall, for a function of the host.

@@ -36,9 +36,7 @@ local SINGULAR_VALUES = [[{
 local SERVICES = {
   [8] = {
     needs_left = true,
-    run = function(workspace, right, left)
-      return workspace.builtin(INVERTED_INDEX_OF)(right, left)
-    end,
+    run = function(workspace, right, left) return workspace.builtin(INVERTED_INDEX_OF)(right, left) end,
   },
   [181] = {
     takes_no_left = true,
@@ -48,6 +46,13 @@ local SERVICES = {
     run = function(workspace, right, left)
       local upper = left and choice(workspace, left, 0, 1) == 1
       return workspace.environment.CaseConvert(right, upper and 1 or -1)
+    end,
+  },
+  [900] = {
+    takes_no_left = true,
+    run = function(workspace, right)
+      workspace.engine.Discard(right)
+      return require("apl.system.stack").is_called_monadically(workspace) and 1 or 0
     end,
   },
   [1200] = {
@@ -109,7 +114,12 @@ function ibeam.IBeam(workspace, operand)
   local function run(right, left, options)
     if not service then refuse(number) end
     if service.needs_left and not left or service.takes_no_left and left then
-      errors.raise(errors.SYNTAX, "%d⌶ %s left argument", number, left and "takes no" or "needs a")
+      errors.raise(
+        errors.SYNTAX,
+        "%d⌶ %s left argument",
+        number,
+        left and "takes no" or "needs a"
+      )
     end
     return service.run(workspace, right, left, options)
   end

@@ -7,7 +7,7 @@ local spelling = require "apl.spelling"
 
 local stack = {}
 
-local MOST_PLACES = 100000
+local NEAR_PLACES, MOST_PLACES = 4, 100000
 
 --- The line that each is on, from the innermost.
 ---@param places apl.Running[]
@@ -49,6 +49,15 @@ local function names_of_calls(workspace, in_full)
     names[i] = (title or "") .. call.body.header.name
   end
   return definitions.nested(workspace, names)
+end
+
+--- Whether the innermost was given a right argument and no left one.
+---@param workspace apl.Workspace
+---@return boolean
+function stack.is_called_monadically(workspace)
+  local call = calls_among(workspace.trace(NEAR_PLACES))[1]
+    or calls_among(workspace.trace(MOST_PLACES))[1]
+  return call ~= nil and call.version.unit.right ~= nil and call.version.unit.left == nil
 end
 
 function stack.StateIndicator(workspace) return names_of_calls(workspace, false) end
