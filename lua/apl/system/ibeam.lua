@@ -36,7 +36,9 @@ local SINGULAR_VALUES = [[{
 local SERVICES = {
   [8] = {
     needs_left = true,
-    run = function(workspace, right, left) return workspace.builtin(INVERTED_INDEX_OF)(right, left) end,
+    run = function(workspace, right, left)
+      return workspace.builtin(INVERTED_INDEX_OF)(right, left)
+    end,
   },
   [181] = {
     takes_no_left = true,
