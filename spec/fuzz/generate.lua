@@ -3,6 +3,7 @@
 --
 --   build/lua-apl spec/fuzz/generate.lua SECONDS [FIRST_SEED]
 
+local branches = require "spec.fuzz.branches"
 local forms = require "spec.fuzz.forms"
 local jumbles = require "spec.fuzz.jumbles"
 local programs = require "spec.fuzz.programs"
@@ -12,7 +13,7 @@ first = first or os.time()
 
 local seed = first
 while os.time() < stop do
-  local program = programs.generate(seed)
+  local program = seed % 3 == 0 and branches(seed) or programs.generate(seed)
   local finding = forms.check(program)
   if finding then
     io.stderr:write(("seed %d: %s\n%s\n"):format(seed, program:gsub(programs.BODY, ""), finding))

@@ -1,3 +1,4 @@
+local branches = require "spec.fuzz.branches"
 local cases = require "spec.support.cases"
 local forms = require "spec.fuzz.forms"
 local jumbles = require "spec.fuzz.jumbles"
@@ -13,6 +14,13 @@ describe("random programs #once", function()
       failures = failures + (failure and 1 or 0)
     end
     assert.is_true(failures < count / 4)
+  end)
+
+  it("do so too as traditional functions that branch", function()
+    for seed = 1, 8 do
+      local program = branches(seed)
+      assert.is_nil(forms.check(program), program)
+    end
   end)
 
   it("give a result or an APL error, however their tokens are jumbled", function()
