@@ -98,7 +98,8 @@ end)
 cases("awkward numbers", {
   { "num.log(apl'0 1J1'())[1], num.log(apl'1E5⍴0 1J1'() * 2)[1]", "-inf | -inf" },
   { "num.median(apl'2↑1.5 2 1J1'())", "1.75" },
-  { "num.det{{1e-200, 0}, {1e200, 1}}, num.det{{1e-200, 1e200}, {0, 1}}", "1e-200 | 1e-200" },
+  { "('%.14g'):format(num.det{{1e-200, 0}, {1e200, 1}})", "1e-200" },
+  { "('%.14g'):format(num.det{{1e-200, 1e200}, {0, 1}})", "1e-200" },
 })
 
 cases("gaps", {
