@@ -107,7 +107,7 @@ static bool is_missing(const apl_array *item) {
 /* 1, 0, or -1 after an error. */
 static int compare_items(apl_context *context, apl_scalar_op op, apl_array *left,
                          apl_array *right) {
-  if (apl_is_text(left) && apl_is_text(right))
+  if (apl_is_any_text(left) && apl_is_any_text(right))
     return apl_order_holds(op, apl_order_texts(left, right));
   if (is_missing(left) || is_missing(right)) return op == APL_NOT_EQUAL;
   if (left->rank + right->rank == 0 && apl_is_real_type(left->type) &&

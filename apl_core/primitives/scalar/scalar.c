@@ -155,8 +155,8 @@ static bool compares_string_with_text(const apl_context *context, const apl_pair
   const apl_array *left = pairing->left.array;
   const apl_array *right = pairing->right.array;
   return context->settings.library && pairing->op >= APL_EQUAL &&
-         (left->type == APL_OBJECT) != (right->type == APL_OBJECT) && apl_is_text(left) &&
-         apl_is_text(right);
+         (left->type == APL_OBJECT) != (right->type == APL_OBJECT) && apl_is_any_text(left) &&
+         apl_is_any_text(right);
 }
 
 static apl_array *apply(apl_context *context, const apl_pairing *pairing) {
