@@ -10,7 +10,6 @@ static inline bool apl_is_any_text(const apl_array *array) {
   return (array->rank <= 1 && apl_is_char_type(array->type)) ||
          apl_is_object(array, APL_KIND_STRING);
 }
-#define apl_is_text apl_is_any_text
 
 /* By code point. */
 apl_order apl_order_texts(const apl_array *left, const apl_array *right);
