@@ -9,9 +9,9 @@
 
 #ifdef __linux__
 #include <sys/xattr.h>
+#endif
 
 #include "platform/draft.h"
-#endif
 
 enum { MOST_LINKS = 40, NEW_FILE_MODE = 0666, PRIVATE_MODE = 0600, PERMISSIONS = 0777 };
 
