@@ -183,7 +183,10 @@ apl_array *apl_scan_scalar(apl_context *context, apl_scalar_op op, apl_array *ri
   if (right->count <= 1 || right->shape[axis] == 1) return apl_retain(right);
   apl_array *quick = apl_short_scan(context, op, right);
   if (quick) return quick;
-  if (apl_is_number_type(right->type) && context->settings.tower == APL_TOWER_MACHINE)
-    return scan_numbers(context, op, right, axis);
-  return apl_scan_cells(context, op, right, axis);
+  if (!apl_is_number_type(right->type) || context->settings.tower != APL_TOWER_MACHINE)
+    return apl_scan_cells(context, op, right, axis);
+  apl_array *numbers = apl_narrow_to_reals(context, right);
+  apl_array *result = numbers ? scan_numbers(context, op, numbers, axis) : NULL;
+  apl_release(numbers);
+  return result;
 }

@@ -142,8 +142,12 @@ apl_array *apl_windows_scalar(apl_context *context, apl_scalar_op op, int64_t wi
   }
   if (empty || size == 1) return apl_reshape_to(context, right, rank, shape);
   if (size == 0) return apl_identities(context, op, right, rank, shape);
-  apl_array *result = reduce_windows(context, op, width, right, axis, shape);
-  bool may_overflow = op == APL_MULTIPLY && size > 2 && right->type == APL_FLOAT &&
-                      context->settings.tower == APL_TOWER_MACHINE;
-  return may_overflow ? apl_mend_windows(context, result, right, axis) : result;
+  apl_array *items = apl_narrow_to_reals(context, right);
+  if (!items) return NULL;
+  apl_array *result = reduce_windows(context, op, width, items, axis, shape);
+  if (op == APL_MULTIPLY && size > 2 && items->type == APL_FLOAT &&
+      context->settings.tower == APL_TOWER_MACHINE)
+    result = apl_mend_windows(context, result, items, axis);
+  apl_release(items);
+  return result;
 }
