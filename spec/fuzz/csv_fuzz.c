@@ -61,11 +61,14 @@ static char *write_bytes(apl_context *context, apl_array *table, size_t *size) {
   return bytes;
 }
 
-static void check_round_trip(apl_context *context, apl_array *table) {
+/* A matrix is read back as one, since with text in it, it keeps long integers beside floats. */
+static void check_round_trip(apl_context *context, apl_array *table, bool is_matrix) {
+  apl_csv_options options = written_as;
+  options.matrix = is_matrix;
   size_t size = 0;
   size_t size_again = 0;
   char *bytes = write_bytes(context, table, &size);
-  apl_array *again = read_bytes(context, bytes, size, &written_as);
+  apl_array *again = read_bytes(context, bytes, size, &options);
   if (!again) abort();
   char *bytes_again = write_bytes(context, again, &size_again);
   if (size != size_again || memcmp(bytes, bytes_again, size) != 0) abort();
@@ -130,7 +133,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   apl_context *context = apl_open(NULL, NULL, MEMORY_LIMIT);
   apl_csv_options options = options_from(data);
   apl_array *table = read_bytes(context, data + OPTION_BYTES, size - OPTION_BYTES, &options);
-  if (table) check_round_trip(context, table);
+  if (table) check_round_trip(context, table, options.matrix);
   apl_release(table);
   check_rules(context, data, size);
   if (apl_memory_used(context) != 0) abort();
